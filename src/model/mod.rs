@@ -1,6 +1,6 @@
 //! A problem file and its data, turned into a checked [`Problem`]. All input errors arise here.
 
-mod build;
+mod compile;
 mod data;
 mod document;
 mod error;

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::data::{ReadError, Table, normalize, read_text};
 use super::document::{self, Entry};
 use super::limits::{MAX_DATA_BYTES, MAX_PROBLEM_BYTES};
-use super::{Diagnostic, Example, InputError, Problem, build, closest, examples};
+use super::{Diagnostic, Example, InputError, Problem, closest, compile, examples};
 
 /// The text of a problem, and where its data files are.
 #[derive(Debug)]
@@ -85,13 +85,13 @@ impl Source {
 
     /// Checks the problem, with each `(name, value)` of `overrides` replacing a parameter.
     pub fn build(&self, overrides: &[(String, String)]) -> Result<Problem, InputError> {
-        build::build(self, self.document()?, overrides, false)
+        compile::build(self, self.document()?, overrides, false)
     }
 
     /// Like [`build`](Self::build), but for printing: in the equations, `Symbol::Parameter(k)`
     /// stands for entry `k` of `Problem::parameters`.
     pub(crate) fn build_symbolic(&self, overrides: &[(String, String)]) -> Result<Problem, InputError> {
-        build::build(self, self.document()?, overrides, true)
+        compile::build(self, self.document()?, overrides, true)
     }
 
     fn document(&self) -> Result<&[Entry], InputError> {

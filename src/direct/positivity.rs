@@ -9,7 +9,7 @@ use fastrand::Rng;
 use super::iterate::Iterate;
 use super::mesh::cell;
 use crate::expr::{Expr, Tape};
-use crate::model::{Problem, Stage, State};
+use crate::model::{Problem, Stage, State, fill};
 use crate::solution::largest;
 
 const TRIALS: usize = 24;
@@ -60,26 +60,27 @@ impl<'a> Trial<'a> {
         let time = segment.from + rng.f64() * (segment.to - segment.from);
         let sample = cell(&trajectory.time, time);
 
-        let mut point = Vec::new();
-        for ((values, &is_positive), size) in trajectory.states.iter().zip(&*positive).zip(&self.sizes) {
+        let (tape, running) = (&self.rates[stage], problem.running());
+        let mut registers = tape.registers();
+        problem.load_sample(trajectory, sample, &mut registers);
+        for ((value, &is_positive), size) in
+            registers[running.states()].iter_mut().zip(&*positive).zip(&self.sizes)
+        {
             // Shrinking keeps sums such as N − I − R positive.
-            let shrunk = values[sample].max(1e-3 * size) * rng.f64().powi(rng.i32(1..6));
-            point.push(if is_positive { shrunk } else { values[sample] + size * 4.0 * (rng.f64() - 0.5) });
+            let shrunk = value.max(1e-3 * size) * rng.f64().powi(rng.i32(1..6));
+            *value = if is_positive { shrunk } else { *value + size * 4.0 * (rng.f64() - 0.5) };
         }
-        for (bounds, values) in problem.stages[stage].bounds.iter().zip(&trajectory.controls) {
-            let reach = 1e3 * (1.0 + values[sample].abs());
+        for (value, bounds) in registers[running.controls()].iter_mut().zip(&problem.stages[stage].bounds) {
+            let reach = 1e3 * (1.0 + value.abs());
             let limit = |bound| problem.timed_value(bound, &trajectory.variables, time, time);
             let finite_or = |limit: f64, far: f64| if limit.is_finite() { limit } else { far };
             let (min, max) = (finite_or(limit(bounds.min), -reach), finite_or(limit(bounds.max), reach));
-            point.push([min, max, values[sample]][rng.usize(..3)]);
+            *value = [min, max, *value][rng.usize(..3)];
         }
-        point.extend(&trajectory.variables);
-        point.extend(problem.series.iter().map(|series| series.value(time, time)));
-        point.push(time);
+        fill(&mut registers, running.series(), problem.series.iter().map(|series| series.value(time, time)));
+        registers[running.time()] = time;
 
-        let tape = &self.rates[stage];
-        let mut registers = tape.registers();
-        registers[..point.len()].copy_from_slice(&point);
+        let point = registers[running.states()].to_vec();
         let mut any_failed = false;
         for (state, is_positive) in positive.iter_mut().enumerate().filter(|(_, is_positive)| **is_positive) {
             // An update can overshoot 0 from any value, so it is tried at the point itself too.

@@ -1,7 +1,7 @@
 //! The size of each unknown, taken from a trajectory and not from its bounds.
 
 use super::iterate::{Iterate, Reading};
-use crate::expr::{Expr, Tape};
+use crate::expr::{Expr, Symbol, Tape};
 use crate::model::{Problem, Variable};
 use crate::solution::{Trajectory, largest};
 
@@ -26,9 +26,9 @@ impl Scales {
         let trajectory = &iterate.trajectory;
         let sizes = trajectory.state_sizes();
         // An unknown that is nearly 0 is measured by how much of it would matter.
-        let scale = |register: usize, size: f64, range: f64| {
+        let scale = |symbol: Symbol, size: f64, range: f64| {
             let matters = || {
-                let amount = telling_amount(problem, iterate, &sizes, register, size).min(range);
+                let amount = telling_amount(problem, iterate, &sizes, symbol, size).min(range);
                 if amount.is_finite() { amount.min(MOST_TELLING) } else { 1.0 }
             };
             usable(
@@ -37,14 +37,10 @@ impl Scales {
             )
         };
         let control = |(index, values): (usize, &Vec<f64>)| {
-            scale(sizes.len() + index, largest(values), control_range(problem, iterate, index))
+            scale(Symbol::Control(index), largest(values), control_range(problem, iterate, index))
         };
         let variable = |(index, variable): (usize, &Variable)| {
-            scale(
-                sizes.len() + problem.controls.len() + index,
-                trajectory.variables[index].abs(),
-                variable.max - variable.min,
-            )
+            scale(Symbol::Variable(index), trajectory.variables[index].abs(), variable.max - variable.min)
         };
         Self {
             states: state_scales(trajectory, positive),
@@ -77,17 +73,18 @@ fn control_range(problem: &Problem, iterate: &Iterate, control: usize) -> f64 {
     iterate.timeline.segments.iter().map(range).fold(0.0, f64::max)
 }
 
-/// The amount of the running symbol at `register` that, kept up over the horizon, would change some
+/// The amount of a running symbol that, kept up over the horizon, would change some
 /// state by its size; by finite differences at a few samples. `typical` is how large it is now.
 pub fn telling_amount(
     problem: &Problem,
     iterate: &Iterate,
     sizes: &[f64],
-    register: usize,
+    symbol: Symbol,
     typical: f64,
 ) -> f64 {
     const SAMPLES: usize = 8;
     let (trajectory, symbols) = (&iterate.trajectory, problem.running_symbols());
+    let Some(register) = problem.running().position(symbol) else { return f64::INFINITY };
     let rates: Vec<Expr> = problem.rate_exprs();
     let tape = Tape::compile(&problem.graph, &symbols, &rates);
     let (mut registers, mut before, mut after) =

@@ -3,7 +3,7 @@
 //! where F are integrals and readings of the trajectory. Either kind of row may be an equality.
 
 use crate::expr::{Expr, Graph, Symbol};
-use crate::model::{Comparison, FunctionalKind, Problem, Relation, Scope};
+use crate::model::{Comparison, FunctionalKind, Problem, Relation, Running, Scope};
 
 /// A constant to choose. `Symbol::Variable` indexes these, and the problem's own come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,12 +95,9 @@ impl Formulation {
         this
     }
 
-    /// The symbols of a running expression: states, controls, constants, series, time.
-    pub fn running_symbols(&self, problem: &Problem) -> Vec<Symbol> {
-        let mut symbols = problem.running_symbols();
-        let place = problem.states.len() + problem.controls.len() + problem.variables.len();
-        symbols.splice(place..place, (problem.variables.len()..self.constants.len()).map(Symbol::Variable));
-        symbols
+    /// The layout of the running symbols, in which the constants stand for the variables.
+    pub fn running(&self, problem: &Problem) -> Running {
+        problem.running().with_variables(self.constants.len())
     }
 
     /// The symbols of the objective and the conditions: integrals, readings, constants.

@@ -8,8 +8,8 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use indexmap::IndexMap;
 
-use super::Series;
 use super::data::DateOrder;
+use super::{Running, Series, fill};
 use crate::expr::{Expr, Graph, Symbol};
 use crate::solution::{Scheme, Sense, Trajectory};
 
@@ -220,16 +220,14 @@ pub struct SolverDefaults {
 }
 
 impl Problem {
-    /// The symbols of a running expression, in the order that tapes take them:
-    /// states, controls, variables, series, time.
+    /// Where each symbol of a running expression stands among a tape's inputs.
+    pub(crate) fn running(&self) -> Running {
+        Running::new(self)
+    }
+
+    /// The inputs of a tape of running expressions, laid out as [`Self::running`] says.
     pub(crate) fn running_symbols(&self) -> Vec<Symbol> {
-        (0..self.states.len())
-            .map(Symbol::State)
-            .chain((0..self.controls.len()).map(Symbol::Control))
-            .chain((0..self.variables.len()).map(Symbol::Variable))
-            .chain((0..self.series.len()).map(Symbol::Series))
-            .chain([Symbol::Time])
-            .collect()
+        self.running().symbols()
     }
 
     /// A time on the side of any jump that a sample belongs to.
@@ -239,12 +237,13 @@ impl Problem {
 
     /// Puts a sample into the first registers of a tape that takes the running symbols.
     pub(crate) fn load_sample(&self, trajectory: &Trajectory, sample: usize, registers: &mut [f64]) {
-        let time = trajectory.time[sample];
+        let (running, time) = (self.running(), trajectory.time[sample]);
         let within = self.sample_side(trajectory, sample);
-        let columns = trajectory.states.iter().chain(&trajectory.controls).map(|column| column[sample]);
-        let series = self.series.iter().map(|series| series.value(time, within));
-        let point = columns.chain(trajectory.variables.iter().copied()).chain(series).chain([time]);
-        registers.iter_mut().zip(point).for_each(|(register, value)| *register = value);
+        fill(registers, running.states(), trajectory.states.iter().map(|column| column[sample]));
+        fill(registers, running.controls(), trajectory.controls.iter().map(|column| column[sample]));
+        fill(registers, running.variables(), trajectory.variables.iter().copied());
+        fill(registers, running.series(), self.series.iter().map(|series| series.value(time, within)));
+        registers[running.time()] = time;
     }
 
     /// Every expression that is evaluated along a stage.

@@ -82,13 +82,14 @@ impl<'p> Controller<'p> {
         }
         self.steer(inputs, memory);
         for (index, held) in self.held.iter_mut().enumerate() {
-            *held = held.or(period(index).map(|period| (period, inputs[problem.states.len() + index])));
+            *held =
+                held.or(period(index).map(|period| (period, inputs[problem.running().controls()][index])));
         }
     }
 
     /// Writes the controls into `inputs`, the running symbols.
     pub fn steer(&mut self, inputs: &mut [f64], memory: &[f64]) {
-        let first = self.problem.states.len();
+        let first = self.problem.running().controls().start;
         for _ in 0..LOOP_PASSES {
             let law = &mut self.laws[self.stage];
             law.registers[..inputs.len()].copy_from_slice(inputs);

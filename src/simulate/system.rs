@@ -4,7 +4,7 @@
 use super::policy::Controller;
 use super::program::{Program, StageProgram};
 use super::{Request, SimulationError, Steering};
-use crate::model::{FunctionalKind, Problem, Segment};
+use crate::model::{FunctionalKind, Problem, Running, Segment, fill};
 use crate::solution::Trajectory;
 
 /// `value + slope·(t − time)`.
@@ -25,6 +25,7 @@ pub struct System<'p> {
     problem: &'p Problem,
     program: &'p Program,
     stage: usize,
+    running: Running,
     /// The running symbols at the last instant evaluated.
     inputs: Vec<f64>,
     rate_registers: Vec<f64>,
@@ -43,9 +44,9 @@ pub struct System<'p> {
 
 impl<'p> System<'p> {
     pub fn new(problem: &'p Problem, program: &'p Program, request: Request<'p>, horizon: f64) -> Self {
-        let mut inputs = vec![0.0; problem.running_symbols().len()];
-        let first_variable = problem.states.len() + problem.controls.len();
-        inputs[first_variable..][..problem.variables.len()].copy_from_slice(request.variables);
+        let running = problem.running();
+        let mut inputs = vec![0.0; running.width()];
+        inputs[running.variables()].copy_from_slice(request.variables);
         let fixed = |expr| problem.terminal_value(expr, request.variables, &[]);
         let spans = problem.functionals.iter().filter_map(|functional| match functional.kind {
             FunctionalKind::Integral { from, to } => Some((fixed(from), fixed(to))),
@@ -59,6 +60,7 @@ impl<'p> System<'p> {
             problem,
             program,
             stage: 0,
+            running,
             inputs,
             rate_registers: program.stages[0].rates.registers(),
             signal_registers: program.stages[0].signals.registers(),
@@ -86,7 +88,7 @@ impl<'p> System<'p> {
 
     /// The controls at the last instant evaluated.
     pub fn controls(&self) -> &[f64] {
-        &self.inputs[self.problem.states.len()..][..self.scheduled.len()]
+        &self.inputs[self.running.controls()]
     }
 
     /// Takes up the equations of `segment`, at whose start the vector is `values`.
@@ -131,12 +133,10 @@ impl<'p> System<'p> {
     }
 
     fn load_givens(&mut self, time: f64, values: &[f64]) {
-        let (states, last) = (self.problem.states.len(), self.inputs.len() - 1);
-        self.inputs[..states].copy_from_slice(&values[..states]);
-        for (input, line) in self.inputs[last - self.series.len()..].iter_mut().zip(&self.series) {
-            *input = line.at(time);
-        }
-        self.inputs[last] = time;
+        let running = self.running;
+        self.inputs[running.states()].copy_from_slice(&values[..self.problem.states.len()]);
+        fill(&mut self.inputs, running.series(), self.series.iter().map(|line| line.at(time)));
+        self.inputs[running.time()] = time;
     }
 
     fn load(&mut self, time: f64, values: &[f64]) {
@@ -145,9 +145,7 @@ impl<'p> System<'p> {
         if let Some(controller) = &mut self.controller {
             controller.steer(&mut self.inputs, memory);
         } else {
-            for (input, line) in self.inputs[self.problem.states.len()..].iter_mut().zip(&self.scheduled) {
-                *input = line.at(time);
-            }
+            fill(&mut self.inputs, self.running.controls(), self.scheduled.iter().map(|line| line.at(time)));
         }
     }
 
@@ -197,7 +195,7 @@ impl<'p> System<'p> {
             Some(controller) => format!("the rule for `{name}` in the policy `{}`", controller.name()),
             None => format!("the given control `{name}`"),
         };
-        Some(SimulationError::NotFinite { origin, time: self.inputs[self.inputs.len() - 1] })
+        Some(SimulationError::NotFinite { origin, time: self.inputs[self.running.time()] })
     }
 
     /// An error for the last rate that was not finite, if there was one since the last call.

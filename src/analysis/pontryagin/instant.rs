@@ -1,6 +1,6 @@
 //! A solution's samples, placed on the timeline.
 
-use crate::model::{Problem, Timeline};
+use crate::model::{Problem, Timeline, fill};
 use crate::solution::Solution;
 
 /// A sample, seen from one segment. In discrete time, the start of a step.
@@ -61,10 +61,11 @@ pub fn load(problem: &Problem, solution: &Solution, instant: &Instant, inputs: &
     let time = solution.time[instant.sample];
     // The last point of a discrete horizon keeps the controls before it.
     let steered = instant.sample.min(solution.time.len() - 1 - usize::from(problem.discrete));
-    inputs.clear();
-    inputs.extend(solution.states.values().map(|state| state[instant.sample]));
-    inputs.extend(solution.controls.values().map(|control| control[steered]));
-    inputs.extend(solution.variables.values());
-    inputs.extend(problem.series.iter().map(|series| series.value(time, instant.within)));
-    inputs.push(time);
+    let running = problem.running();
+    inputs.resize(running.width(), 0.0);
+    fill(inputs, running.states(), solution.states.values().map(|state| state[instant.sample]));
+    fill(inputs, running.controls(), solution.controls.values().map(|control| control[steered]));
+    fill(inputs, running.variables(), solution.variables.values().copied());
+    fill(inputs, running.series(), problem.series.iter().map(|series| series.value(time, instant.within)));
+    inputs[running.time()] = time;
 }

@@ -89,9 +89,9 @@ fn reading(
     let reading = &formulation.readings[index];
     let end = Instant { sample: solution.time.len() - 1, ..instants[instants.len() - 1] };
     let instant = instants.get(reading_position(problem, solution, instants, reading.to)).unwrap_or(&end);
-    let (symbols, mut inputs) = (problem.running_symbols(), Vec::new());
+    let mut inputs = Vec::new();
     load(problem, solution, instant, &mut inputs);
-    let value = |symbol| symbols.binary_search(&symbol).map_or(f64::NAN, |place| inputs[place]);
+    let value = |symbol| problem.running().position(symbol).map_or(f64::NAN, |place| inputs[place]);
     formulation.graph.evaluate(reading.argument[instant.stage], value)
 }
 

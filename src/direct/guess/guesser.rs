@@ -6,6 +6,7 @@ use crate::direct::grid::Grid;
 use crate::direct::scales::telling_amount;
 use crate::direct::scheme::ControlShape;
 use crate::direct::{Iterate, Mesh};
+use crate::expr::Symbol;
 use crate::model::{Problem, Timeline, Variable};
 use crate::simulate::{Request, Run, SimulationError, Simulator, Steering};
 use crate::solution::{Trajectory, largest};
@@ -77,7 +78,8 @@ impl<'a> Guesser<'a> {
             |values: &Vec<f64>| Some(largest(values)).filter(|&size| size > 0.0).unwrap_or(f64::INFINITY);
         let sizes: Vec<f64> = rest.trajectory.states.iter().map(size).collect();
         for (control, reach) in self.reach.iter_mut().enumerate() {
-            *reach = OVERWHELMING * telling_amount(self.problem, &rest, &sizes, sizes.len() + control, 0.0);
+            *reach =
+                OVERWHELMING * telling_amount(self.problem, &rest, &sizes, Symbol::Control(control), 0.0);
         }
         Some(rest)
     }

@@ -2,7 +2,7 @@
 
 use crate::direct::Iterate;
 use crate::expr::{Expr, Tape};
-use crate::model::Problem;
+use crate::model::{Problem, fill};
 use crate::solution::largest;
 
 /// A state that starts with more than this share of the largest is a pool, not a seed.
@@ -17,11 +17,13 @@ pub fn infected_states(problem: &Problem, positive: &[bool], guess: &Iterate) ->
 
     // Any point at which nothing else is 0 will do.
     let nonzero = |values: &[f64]| Some(0.61 * largest(values)).filter(|&size| size > 0.0).unwrap_or(0.61);
-    let mut point: Vec<f64> =
-        trajectory.states.iter().chain(&trajectory.controls).map(|values| nonzero(values)).collect();
-    point.extend(&trajectory.variables);
-    point.extend(problem.series.iter().map(|series| nonzero(&series.values)));
-    point.push(guess.timeline.start() + 0.61 * guess.timeline.length());
+    let running = problem.running();
+    let mut point = vec![0.0; running.width()];
+    fill(&mut point, running.states(), trajectory.states.iter().map(|values| nonzero(values)));
+    fill(&mut point, running.controls(), trajectory.controls.iter().map(|values| nonzero(values)));
+    fill(&mut point, running.variables(), trajectory.variables.iter().copied());
+    fill(&mut point, running.series(), problem.series.iter().map(|series| nonzero(&series.values)));
+    point[running.time()] = guess.timeline.start() + 0.61 * guess.timeline.length();
     let mut registers = tape.registers();
     let mut closed_part = |mut members: Vec<usize>| loop {
         registers[..point.len()].copy_from_slice(&point);

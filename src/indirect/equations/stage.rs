@@ -20,7 +20,7 @@ impl Writer<'_> {
             Line::equation(self.names.hamiltonian(), hamiltonian),
             heading("Adjoint equations"),
         ]);
-        let symbols = self.formulation.running_symbols(problem);
+        let symbols = self.formulation.running(problem).symbols();
         let slopes = dense_gradient(self.graph(), hamiltonian, &symbols);
         for ((name, _), &slope) in self.costates.iter().zip(&slopes) {
             let rate = notation.pick(format!("{name}'"), format!("\\frac{{d{name}}}{{dt}}"));

@@ -6,7 +6,7 @@ impl Passes<'_> {
     /// The objective plus the penalties; NaN if the states do not stay finite.
     pub fn forward(&mut self, unknowns: &[f64]) -> f64 {
         let (constants, states) = (&unknowns[..self.constants], self.problem.states.len());
-        self.inputs[states + self.problem.controls.len()..][..constants.len()].copy_from_slice(constants);
+        self.inputs[self.running.variables()].copy_from_slice(constants);
         self.measures.fill(0.0);
         self.measures[self.spans.len() + self.reading_times.len()..].copy_from_slice(constants);
         let mut present = vec![0.0; states];

@@ -14,7 +14,7 @@ use super::formulation::Formulation;
 use super::function::Function;
 use super::grid::{Grid, Point};
 use super::penalty::Penalties;
-use crate::model::Problem;
+use crate::model::{Problem, Running, fill};
 pub use backward::Derivatives;
 use stage::StageFunctions;
 
@@ -42,6 +42,7 @@ pub struct Passes<'p> {
     states: Vec<f64>,
     /// The integrals, the readings and the constants.
     measures: Vec<f64>,
+    running: Running,
     /// The running symbols.
     inputs: Vec<f64>,
     /// Room for any function's weights, and for its results.
@@ -51,7 +52,7 @@ pub struct Passes<'p> {
 
 impl<'p> Passes<'p> {
     pub fn new(problem: &'p Problem, formulation: &mut Formulation, grid: Grid) -> Self {
-        let (running, terminal) = (formulation.running_symbols(problem), formulation.terminal_symbols());
+        let (running, terminal) = (formulation.running(problem), formulation.terminal_symbols());
         let constants = formulation.constants.len();
         let stages: Vec<StageFunctions> =
             (0..problem.stages.len()).map(|stage| StageFunctions::new(problem, formulation, stage)).collect();
@@ -59,7 +60,7 @@ impl<'p> Passes<'p> {
         let Formulation { graph, initial, integrals, readings, paths, conditions, .. } = formulation;
         let time = |expr| problem.terminal_value(expr, &problem.variable_guesses(), &[]);
         let slopes = stages.iter().map(|stage| stage.slopes.len()).max().unwrap_or(0);
-        let room = 2 * running.len() + terminal.len() + paths.len() + outputs.len() + slopes;
+        let room = 2 * running.width() + terminal.len() + paths.len() + outputs.len() + slopes;
         let mut passes = Self {
             problem,
             paths: Penalties::new(paths),
@@ -75,7 +76,8 @@ impl<'p> Passes<'p> {
             reading_times: readings.iter().map(|reading| time(reading.to)).collect(),
             states: Vec::new(),
             measures: vec![0.0; terminal.len()],
-            inputs: vec![0.0; running.len()],
+            running,
+            inputs: vec![0.0; running.width()],
             weights: vec![0.0; room],
             results: vec![0.0; room],
             grid,
@@ -155,17 +157,15 @@ impl<'p> Passes<'p> {
         let (time, share) =
             (point.time + place * point.step, point.share + place / self.grid.division.substeps as f64);
         let stored = self.stored(index, evaluation);
-        let (states, rest) = self.inputs.split_at_mut(stored.len());
-        states.copy_from_slice(&self.states[stored]);
-        let (controls, rest) = rest.split_at_mut(self.problem.controls.len());
-        controls
-            .iter_mut()
-            .zip(self.grid.controls_at(unknowns, point.interval, share))
-            .for_each(|(input, value)| *input = value);
-        for (input, series) in rest[self.constants..].iter_mut().zip(&self.problem.series) {
-            *input = series.value(time, point.within);
-        }
-        rest[rest.len() - 1] = time;
+        let (running, inputs) = (self.running, &mut self.inputs);
+        inputs[running.states()].copy_from_slice(&self.states[stored]);
+        fill(inputs, running.controls(), self.grid.controls_at(unknowns, point.interval, share));
+        fill(
+            inputs,
+            running.series(),
+            self.problem.series.iter().map(|series| series.value(time, point.within)),
+        );
+        inputs[running.time()] = time;
         share
     }
 }

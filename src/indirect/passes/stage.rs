@@ -18,8 +18,8 @@ pub struct StageFunctions {
 
 impl StageFunctions {
     pub fn new(problem: &Problem, formulation: &mut Formulation, stage: usize) -> Self {
-        let inputs = formulation.running_symbols(problem);
-        let chosen = problem.states.len()..inputs.len() - problem.series.len() - 1;
+        let running = formulation.running(problem);
+        let (inputs, chosen) = (running.symbols(), running.controls().start..running.variables().end);
         let rates = formulation.rates(problem, stage);
         let mut at_point: Vec<Expr> = formulation.paths.iter().map(|row| row.excess[stage]).collect();
         let mixed = at_point.iter().map(|&path| formulation.uses_control(path)).collect();

@@ -20,6 +20,7 @@ pub struct Drawing {
 pub enum Shape {
     Line(Vec<Point>, Pen),
     Block(Area, Colour),
+    Polygon(Vec<Point>, Colour),
     Text(Label),
 }
 
@@ -77,6 +78,14 @@ impl Drawing {
 
     pub fn block(&mut self, area: Area, colour: Colour) {
         self.shapes.push(Shape::Block(area, colour));
+    }
+
+    /// The left and bottom edges of a chart.
+    pub fn axes(&mut self, &Area { left, top, right, bottom }: &Area) {
+        self.line(
+            [(left, top), (left, bottom), (right, bottom)],
+            Pen::new(palette::SLATE, 1.0, Pattern::Solid),
+        );
     }
 
     /// The mark of a failure.

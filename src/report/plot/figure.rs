@@ -1,5 +1,7 @@
 //! What a figure shows, in the data's own units.
 
+use chrono::NaiveDate;
+
 use super::palette::{self, Colour};
 
 /// Small multiples under one title and one legend.
@@ -29,6 +31,7 @@ pub struct Panel {
 pub enum Content {
     Lines(Lines),
     Map(HeatMap),
+    Strips(Strips),
 }
 
 /// A chart, and perhaps a lower one on the same horizontal axis.
@@ -36,6 +39,7 @@ pub enum Content {
 pub struct Lines {
     pub x_range: (f64, f64),
     pub logarithmic: bool,
+    pub dates: Option<Dates>,
     pub chart: Chart,
     pub beneath: Option<Chart>,
     pub bands: Vec<Band>,
@@ -45,13 +49,25 @@ pub struct Lines {
     pub stages: Vec<Period>,
     /// Whether the bands and stages are named above the chart.
     pub named: bool,
+    /// Whether the chart has a legend of its own, and no entries in the figure's.
+    pub keyed: bool,
     /// Places on the horizontal axis where there is no result.
     pub failures: Vec<f64>,
+}
+
+/// Marks a time axis with dates.
+#[derive(Clone, Copy, Debug)]
+pub struct Dates {
+    /// The date at time 0.
+    pub origin: NaiveDate,
+    pub days_a_unit: f64,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Chart {
     pub y_title: String,
+    /// They lie beneath the curves.
+    pub fills: Vec<Fill>,
     /// Later curves lie on top.
     pub curves: Vec<Curve>,
     /// Values that the axis reaches, wherever the curves lie.
@@ -69,6 +85,16 @@ pub struct Curve {
     pub pen: Pen,
     /// Whether it may run off the chart rather than flatten the other curves.
     pub optional: bool,
+}
+
+/// The area between two curves: a layer of a stack, or a range.
+#[derive(Clone, Debug)]
+pub struct Fill {
+    /// Its entry in the legend, unless empty.
+    pub label: String,
+    pub colour: Colour,
+    pub lower: Vec<(f64, f64)>,
+    pub upper: Vec<(f64, f64)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -103,6 +129,17 @@ pub struct Band {
     /// Its entry in the legend.
     pub kind: &'static str,
     pub colour: Colour,
+}
+
+/// A heat map over time.
+#[derive(Clone, Debug)]
+pub struct Strips {
+    /// The times between which the values hold.
+    pub edges: Vec<f64>,
+    pub dates: Option<Dates>,
+    pub y_title: String,
+    /// From the top down, each a label and its values.
+    pub rows: Vec<(String, Vec<f64>)>,
 }
 
 /// Values on a grid, whose columns and rows are evenly spaced whatever their labels.
@@ -169,7 +206,13 @@ impl Chart {
 
     /// A curve to be read against 0, on an axis that goes at least `reach` to either side.
     pub fn about_zero(y_title: String, curve: Curve, reach: f64) -> Self {
-        Self { y_title, curves: vec![curve], reaches: vec![-reach, 0.0, reach], marks_zero: true }
+        Self {
+            y_title,
+            curves: vec![curve],
+            reaches: vec![-reach, 0.0, reach],
+            marks_zero: true,
+            ..Self::default()
+        }
     }
 }
 

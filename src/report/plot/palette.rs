@@ -1,4 +1,4 @@
-//! Colours that colour-blind readers can tell apart: Okabe and Ito's, and viridis for magnitudes.
+//! Colours that colour-blind readers can tell apart: Okabe and Ito's, Paul Tol's for groups, and viridis.
 
 use plotters::style::RGBColor;
 use plotters::style::colors::colormaps::ViridisRGB;
@@ -21,6 +21,30 @@ pub const PAPER: Colour = RGBColor(255, 255, 255);
 
 /// For several lines in one chart.
 pub const SERIES: [Colour; 7] = [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, INK];
+
+/// For the elements of an indexed name. Dark and light alternate, so that a stack also prints in grey.
+pub const GROUPS: [Colour; 12] = [
+    RGBColor(51, 34, 136),
+    RGBColor(136, 204, 238),
+    RGBColor(17, 119, 51),
+    RGBColor(221, 204, 119),
+    RGBColor(136, 34, 85),
+    RGBColor(68, 170, 153),
+    RGBColor(204, 102, 119),
+    RGBColor(0, 119, 187),
+    RGBColor(238, 136, 102),
+    RGBColor(170, 68, 153),
+    RGBColor(153, 153, 51),
+    RGBColor(187, 187, 187),
+];
+
+/// Nearly white at `share` 0, and from there through blue to navy at 1, or to brown at -1.
+pub fn intensity(share: f64) -> Colour {
+    let (bright, strength) = (if share < 0.0 { VERMILION } else { BLUE }, share.abs().min(1.0));
+    let RGBColor(red, green, blue) = tint(bright, (0.03 + 1.4 * strength).min(1.0));
+    let darken = |channel: u8| (f64::from(channel) * (1.0 - 1.7 * (strength - 0.7).max(0.0))) as u8;
+    RGBColor(darken(red), darken(green), darken(blue))
+}
 
 /// `colour` thinned with white: all white at `strength` 0.
 pub fn tint(colour: Colour, strength: f64) -> Colour {

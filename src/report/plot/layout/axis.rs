@@ -39,7 +39,8 @@ impl Axis {
     pub fn of_chart(chart: &Chart) -> Self {
         let curves = |optional: bool| chart.curves.iter().filter(move |curve| curve.optional == optional);
         let needed = curves(false).flat_map(|curve| curve.values()).chain(chart.reaches.iter().copied());
-        let needed = span(needed);
+        let filled = chart.fills.iter().flat_map(|fill| fill.lower.iter().chain(&fill.upper));
+        let needed = span(needed.chain(filled.map(|point| point.1)));
         let mut range = needed;
         for (low, high) in curves(true).filter_map(|curve| span(curve.values())) {
             for end in [low, high] {

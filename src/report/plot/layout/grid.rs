@@ -34,16 +34,23 @@ fn column_count(panels: &[Panel], width: Width) -> usize {
     let has_map = panels.iter().any(|panel| matches!(panel.content, Content::Map(_)));
     let is_detailed = |panel: &Panel| match &panel.content {
         Content::Lines(lines) => lines.named || lines.beneath.is_some(),
-        Content::Map(_) => false,
+        Content::Map(_) | Content::Strips(_) => false,
     };
+    let has_groups = panels.iter().any(|panel| match &panel.content {
+        Content::Lines(lines) => lines.keyed,
+        Content::Strips(_) => true,
+        Content::Map(_) => false,
+    });
     let has_detail = panels.iter().any(is_detailed);
     let longest_family = families(panels).map(<[Panel]>::len).max().unwrap_or(1);
     match (width, panels.len()) {
-        (Width::Phone, count) if has_map || has_detail || count <= 6 => 1,
+        (Width::Phone, count) if has_map || has_detail || has_groups || count <= 6 => 1,
         (Width::Phone, _) => 2,
         (Width::Desktop, ..=1) => 1,
         (Width::Desktop, _) if has_map => 2,
         (Width::Desktop, ..=2) if has_detail => 1,
+        (Width::Desktop, 3) if has_detail && has_groups => 1,
+        (Width::Desktop, _) if has_groups => 2,
         (Width::Desktop, ..=8) if has_detail => 2,
         (Width::Desktop, _) if has_detail => 3,
         (Width::Desktop, count) if longest_family > 1 && longest_family < count => {

@@ -2,10 +2,11 @@
 
 use super::annotations::{self, Annotations};
 use super::axis::Axis;
+use super::key::{self, Key};
 use super::polyline::{thinned, visible_runs};
-use super::{LINE, MARGIN, SMALL, draw_y_title};
-use crate::report::plot::drawing::{Anchor, Area, Drawing, Point};
-use crate::report::plot::{Chart, Content, Curve, Figure, Lines, Panel, Pattern, Pen, palette};
+use super::{LINE, MARGIN, SMALL, dates, draw_y_title, strips};
+use crate::report::plot::drawing::{Anchor, Area, Drawing, Point, Shape};
+use crate::report::plot::{Chart, Content, Curve, Dates, Figure, Fill, Lines, Panel, Pattern, Pen, palette};
 
 const TICK_LENGTH: f64 = 4.0;
 /// Between a chart and the one beneath it.
@@ -14,7 +15,8 @@ const CHART_GAP: f64 = 14.0;
 /// The measures that the panels of one figure share, so that their charts line up.
 pub struct Frame {
     /// From a cell's left edge to its charts'.
-    indent: f64,
+    pub indent: f64,
+    cell_width: f64,
     height: f64,
     height_beneath: f64,
 }
@@ -23,9 +25,13 @@ impl Frame {
     pub fn new(figure: &Figure, cell_width: f64) -> Self {
         let ceiling = if figure.panels.len() == 1 { 280.0 } else { 200.0 };
         let height = (0.5 * cell_width).clamp(84.0, ceiling).round();
-        let mut frame = Self { indent: 0.0, height, height_beneath: (0.42 * height).max(72.0).round() };
+        let mut frame =
+            Self { indent: 0.0, cell_width, height, height_beneath: (0.42 * height).max(72.0).round() };
         let (mut labels, mut title) = (0.0_f64, 0.0);
         for panel in &figure.panels {
+            if let Content::Strips(map) = &panel.content {
+                frame.indent = frame.indent.max(strips::indent(map, cell_width));
+            }
             let Content::Lines(lines) = &panel.content else { continue };
             for (chart, height) in frame.charts(lines) {
                 let ticks = y_ticks(&Axis::of_chart(chart), height);
@@ -33,7 +39,7 @@ impl Frame {
                 title = if chart.y_title.is_empty() { title } else { LINE + 4.0 };
             }
         }
-        frame.indent = (title + labels + TICK_LENGTH + 3.0).ceil();
+        frame.indent = frame.indent.max(title + labels + TICK_LENGTH + 3.0).ceil();
         frame
     }
 
@@ -45,9 +51,13 @@ impl Frame {
     /// The room that `panel` needs between its heading and its chart.
     pub fn headroom(&self, panel: &Panel) -> f64 {
         match &panel.content {
-            Content::Lines(lines) => annotations::height(lines) + 3.0,
-            Content::Map(_) => 0.0,
+            Content::Lines(lines) => self.key(lines).height() + annotations::height(lines) + 3.0,
+            Content::Map(_) | Content::Strips(_) => 0.0,
         }
+    }
+
+    fn key(&self, lines: &Lines) -> Key {
+        Key::new(key::entries(&lines.chart).filter(|_| lines.keyed), self.cell_width - self.indent)
     }
 
     /// Draws from the top of `cell` down, and returns the area of the lowest chart.
@@ -59,13 +69,15 @@ impl Frame {
         let annotations = Annotations { lines, axis: x_axis };
         let bottom = cell.top + headroom - CHART_GAP;
         let mut area = Area { left: cell.left + self.indent, right: cell.right - 4.0, top: bottom, bottom };
-        let x_ticks = x_ticks(&x_axis, &area, cell);
+        let x_ticks = x_ticks(&x_axis, lines.dates, &area, cell);
+        self.key(lines).draw(drawing, (area.left, cell.top));
 
         for (index, (chart, height)) in self.charts(lines).enumerate() {
             area = Area { top: area.bottom + CHART_GAP, bottom: area.bottom + CHART_GAP + height, ..area };
             let plane = Plane { area, x_axis, y_axis: Axis::of_chart(chart) };
             annotations.shade(drawing, &area);
-            plane.draw_axes(drawing, chart, &x_ticks);
+            plane.draw_axes(drawing, chart);
+            chart.fills.iter().for_each(|fill| plane.draw_fill(drawing, fill));
             annotations.mark(drawing, &area);
             if index == 0 && lines.named {
                 annotations.name(drawing, &area);
@@ -73,9 +85,7 @@ impl Frame {
             chart.curves.iter().for_each(|curve| plane.draw_curve(drawing, curve));
             draw_y_title(drawing, &chart.y_title, cell.left, &area);
         }
-        for (x, label) in &x_ticks {
-            drawing.text(label, (*x, area.bottom + 0.8 * LINE), Anchor::Middle, SMALL, palette::SLATE);
-        }
+        draw_x_labels(drawing, &x_ticks, &area);
         for &failure in &lines.failures {
             drawing.cross((area.left + area.width() * x_axis.share(failure), area.bottom), 4.0);
         }
@@ -93,7 +103,7 @@ fn y_ticks(axis: &Axis, height: f64) -> Vec<(f64, String)> {
 
 /// The places and labels of as many ticks as have room. One whose label would reach the next
 /// panel or the page's edge goes without.
-fn x_ticks(axis: &Axis, chart: &Area, cell: &Area) -> Vec<(f64, String)> {
+pub fn x_ticks(axis: &Axis, dates: Option<Dates>, chart: &Area, cell: &Area) -> Vec<(f64, String)> {
     let place = |(value, label): (f64, String)| {
         let x = chart.left + chart.width() * axis.share(value);
         let reach = 0.5 * SMALL.width(&label);
@@ -105,8 +115,19 @@ fn x_ticks(axis: &Axis, chart: &Area, cell: &Area) -> Vec<(f64, String)> {
         ticks.windows(2).all(|pair| pair[1].0 - pair[0].0 >= needed)
     };
     let most = (chart.width() / 55.0).clamp(4.0, 11.0) as usize;
-    let mut choices = (1..=most).rev().map(|most| axis.ticks(most).into_iter().map(place).collect());
+    let ticks = |most: usize| match dates {
+        Some(dates) => dates::ticks(dates, (axis.low, axis.high), most).unwrap_or_default(),
+        None => axis.ticks(most),
+    };
+    let mut choices = (1..=most).rev().map(|most| ticks(most).into_iter().map(place).collect());
     choices.find(has_room).unwrap_or_default()
+}
+
+pub fn draw_x_labels(drawing: &mut Drawing, ticks: &[(f64, String)], chart: &Area) {
+    for (x, label) in ticks {
+        drawing.rule((*x, chart.bottom), (*x, chart.bottom + TICK_LENGTH), palette::SLATE);
+        drawing.text(label, (*x, chart.bottom + 0.8 * LINE), Anchor::Middle, SMALL, palette::SLATE);
+    }
 }
 
 /// One chart's axes on the page.
@@ -121,8 +142,8 @@ impl Plane {
         self.area.bottom - self.area.height() * self.y_axis.share(value)
     }
 
-    fn draw_axes(&self, drawing: &mut Drawing, chart: &Chart, x_ticks: &[(f64, String)]) {
-        let Area { left, top, right, bottom } = self.area;
+    fn draw_axes(&self, drawing: &mut Drawing, chart: &Chart) {
+        let Area { left, right, .. } = self.area;
         for (value, label) in y_ticks(&self.y_axis, self.area.height()) {
             let y = self.y(value);
             let colour = if chart.marks_zero && value == 0.0 { palette::SLATE } else { palette::GRID };
@@ -130,23 +151,27 @@ impl Plane {
             drawing.rule((left - TICK_LENGTH, y), (left, y), palette::SLATE);
             drawing.text(&label, (left - TICK_LENGTH - 3.0, y + 1.0), Anchor::End, SMALL, palette::SLATE);
         }
-        for &(x, _) in x_ticks {
-            drawing.rule((x, bottom), (x, bottom + TICK_LENGTH), palette::SLATE);
-        }
-        drawing.line(
-            [(left, top), (left, bottom), (right, bottom)],
-            Pen::new(palette::SLATE, 1.0, Pattern::Solid),
-        );
-        if !chart.curves.iter().any(|curve| curve.values().any(f64::is_finite)) {
+        drawing.axes(&self.area);
+        if chart.fills.is_empty() && !chart.curves.iter().any(|curve| curve.values().any(f64::is_finite)) {
             let note = SMALL.shorten("no values", self.area.width());
             drawing.text(&note, self.area.centre(), Anchor::Middle, SMALL, palette::SLATE);
         }
     }
 
-    fn draw_curve(&self, drawing: &mut Drawing, curve: &Curve) {
+    fn visible(&self, points: &[Point]) -> Vec<Vec<Point>> {
         let place = |&(x, y): &Point| (self.area.left + self.area.width() * self.x_axis.share(x), self.y(y));
-        let points: Vec<Point> = curve.points.iter().map(place).collect();
-        for run in visible_runs(&points, &self.area) {
+        visible_runs(&points.iter().map(place).collect::<Vec<_>>(), &self.area)
+    }
+
+    fn draw_fill(&self, drawing: &mut Drawing, fill: &Fill) {
+        let [mut outline, lower] =
+            [&fill.upper, &fill.lower].map(|edge| thinned(&self.visible(edge).concat()));
+        outline.extend(lower.into_iter().rev());
+        drawing.shapes.push(Shape::Polygon(outline, fill.colour));
+    }
+
+    fn draw_curve(&self, drawing: &mut Drawing, curve: &Curve) {
+        for run in self.visible(&curve.points) {
             match run.len() {
                 _ if is_marked(curve.pen) => drawing.line(run, curve.pen),
                 1 => drawing.line(run, Pen { pattern: Pattern::Beaded, ..curve.pen }),

@@ -2,12 +2,15 @@
 
 mod annotations;
 mod axis;
+mod dates;
 mod grid;
 mod header;
 mod heat_map;
+mod key;
 mod lines;
 mod polyline;
 mod spread;
+mod strips;
 #[cfg(test)]
 mod tests;
 
@@ -38,7 +41,8 @@ pub enum Width {
 impl Width {
     fn pixels(self) -> f64 {
         match self {
-            Self::Desktop => 980.0,
+            // Narrow enough for its text to stay legible across an A4 page.
+            Self::Desktop => 880.0,
             Self::Phone => 370.0,
         }
     }
@@ -58,6 +62,7 @@ pub fn lay_out(figure: &Figure, width: Width) -> Drawing {
             let chart = match &panel.content {
                 Content::Lines(lines) => frame.draw(&mut drawing, lines, &cell, headroom),
                 Content::Map(map) => heat_map::draw(&mut drawing, map, &cell),
+                Content::Strips(map) => strips::draw(&mut drawing, map, &cell, frame.indent),
             };
             draw_heading(&mut drawing, panel, &Area { top, ..cell }, chart.left);
             let x_title = BODY.shorten(&figure.x_title, chart.width());

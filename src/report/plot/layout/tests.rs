@@ -42,7 +42,12 @@ fn chart(rng: &mut Rng, (start, end): (f64, f64)) -> Chart {
         }
     };
     let curves = (0..rng.usize(..3)).map(|_| curve(rng)).collect();
-    Chart { y_title: name(rng), curves, reaches: values(rng, 1), marks_zero: rng.bool() }
+    let fill = |rng: &mut Rng| {
+        let [lower, upper] = [curve(rng).points, curve(rng).points];
+        Fill { label: name(rng), colour: palette::SKY, lower, upper }
+    };
+    let fills = (0..rng.usize(..3)).map(|_| fill(rng)).collect();
+    Chart { y_title: name(rng), fills, curves, reaches: values(rng, 1), marks_zero: rng.bool() }
 }
 
 fn periods(rng: &mut Rng, (start, end): (f64, f64), most: usize) -> Vec<Period> {
@@ -59,6 +64,8 @@ fn lines(rng: &mut Rng, named: bool) -> Content {
     Content::Lines(Lines {
         x_range,
         logarithmic: rng.u8(..8) == 0,
+        dates: dates(rng),
+        keyed: rng.u8(..8) == 0,
         chart: chart(rng, x_range),
         beneath: named.then(|| chart(rng, x_range)),
         switches: arcs.iter().skip(1).map(|arc| (arc.from, format!("{:.2}", arc.from))).collect(),
@@ -70,6 +77,16 @@ fn lines(rng: &mut Rng, named: bool) -> Content {
         named,
         failures: Vec::new(),
     })
+}
+
+fn dates(rng: &mut Rng) -> Option<Dates> {
+    let origin = chrono::NaiveDate::from_yo_opt(2021, rng.u32(1..366)).filter(|_| rng.bool())?;
+    Some(Dates { origin, days_a_unit: [1.0, 7.0, 365.25][rng.usize(..3)] })
+}
+
+fn strips(rng: &mut Rng) -> Content {
+    let rows = (0..rng.usize(..120)).map(|_| (name(rng), values(rng, 3))).collect();
+    Content::Strips(Strips { edges: vec![0.0, 7.0, 14.0, 90.0], dates: dates(rng), y_title: name(rng), rows })
 }
 
 fn map(rng: &mut Rng) -> Content {
@@ -86,7 +103,11 @@ fn map(rng: &mut Rng) -> Content {
 fn figure(rng: &mut Rng) -> Figure {
     let kind = rng.u8(..4);
     let panel = |rng: &mut Rng| {
-        let content = if kind == 0 { map(rng) } else { lines(rng, kind == 1) };
+        let content = match kind {
+            0 => map(rng),
+            2 if rng.u8(..4) == 0 => strips(rng),
+            _ => lines(rng, kind == 1),
+        };
         Panel { title: name(rng), note: name(rng), content }
     };
     let count = [0, 1, 2, 3, 7, 30][rng.usize(..if kind == 0 { 4 } else { 6 })];
@@ -122,7 +143,7 @@ fn assert_tidy(drawing: &Drawing, seed: u64) {
     let mut labels: Vec<(Area, &str)> = Vec::new();
     for shape in &drawing.shapes {
         let points = match shape {
-            Shape::Line(points, _) => points.clone(),
+            Shape::Line(points, _) | Shape::Polygon(points, _) => points.clone(),
             Shape::Block(area, _) => corners(*area),
             Shape::Text(label) => corners(extent(label)),
         };

@@ -101,6 +101,9 @@ fn paint<B: DrawingBackend>(drawing: &Drawing, backend: B) -> Result<(), PaintEr
             let corners = [(block.left, block.top), (block.right, block.bottom)].map(place);
             area.draw(&Rectangle::new(corners, colour.filled()))
         }
+        Shape::Polygon(points, colour) => {
+            area.draw(&Polygon::new(points.iter().copied().map(place).collect::<Vec<_>>(), colour.filled()))
+        }
         Shape::Text(label) => paint_label(&area, label),
     };
     area.fill(&palette::PAPER)

@@ -31,6 +31,14 @@ impl<'a> Raster<'a> {
         (self.scale * x as f32, self.scale * y as f32)
     }
 
+    fn path(&self, points: impl IntoIterator<Item = BackendCoord>) -> Option<Path> {
+        let mut path = PathBuilder::new();
+        for (x, y) in points.into_iter().map(|point| self.dot(point)) {
+            if path.is_empty() { path.move_to(x, y) } else { path.line_to(x, y) }
+        }
+        path.finish()
+    }
+
     /// Fills or strokes a path; a degenerate one is `None`, and leaves no trace.
     fn trace(&mut self, path: Option<Path>, style: &impl BackendStyle, fill: bool) {
         let Some(path) = path else { return };
@@ -90,11 +98,16 @@ impl DrawingBackend for Raster<'_> {
         points: I,
         style: &S,
     ) -> Drawn {
-        let mut path = PathBuilder::new();
-        for (x, y) in points.into_iter().map(|point| self.dot(point)) {
-            if path.is_empty() { path.move_to(x, y) } else { path.line_to(x, y) }
-        }
-        self.trace(path.finish(), style, false);
+        self.trace(self.path(points), style, false);
+        Ok(())
+    }
+
+    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        points: I,
+        style: &S,
+    ) -> Drawn {
+        self.trace(self.path(points), style, true);
         Ok(())
     }
 

@@ -62,6 +62,7 @@ impl Failure {
         match self {
             Self::Solve(SolveError::Model(SimulationError::Stalled { .. }))
             | Self::Simulate(SimulateError::Model(SimulationError::Stalled { .. }))
+            | Self::Simulate(SimulateError::NoOptimum { .. })
             | Self::Scan(ScanError::Unfinished { .. }) => Exit::Unsolved,
             _ => Exit::Refused,
         }

@@ -9,7 +9,7 @@ use chrono::NaiveDate;
 use indexmap::IndexMap;
 
 use super::data::DateOrder;
-use super::{Running, Series, fill};
+use super::{Glossary, Policy, Running, Series, fill};
 use crate::expr::{Expr, Graph, Symbol};
 use crate::solution::{Scheme, Sense, Trajectory};
 
@@ -57,6 +57,7 @@ pub struct Problem {
     pub(crate) outputs: IndexMap<String, Formula>,
     /// The built-in `none` first, then the file's.
     pub(crate) policies: Vec<Policy>,
+    pub(crate) glossary: Glossary,
     pub(crate) solver: SolverDefaults,
 }
 
@@ -187,28 +188,6 @@ impl Relation {
             Self::Equal => difference.abs(),
         }
     }
-}
-
-/// A rule for every control, to simulate and to compare the optimum with.
-#[derive(Clone, Debug)]
-pub struct Policy {
-    pub name: String,
-    /// For each control. One that the file leaves out is `Feedback` of 0, as in `none`.
-    pub rules: Vec<Rule>,
-}
-
-/// A control's value before it is clipped to its bounds. Each `Vec` has one running expression
-/// a stage, which uses no control.
-#[derive(Clone, Debug)]
-pub enum Rule {
-    Feedback(Vec<Expr>),
-    /// kp·e + ki·∫e dt + kd·de/dt, where e is the measured expression minus its target.
-    Pid {
-        error: Vec<Expr>,
-        kp: f64,
-        ki: f64,
-        kd: f64,
-    },
 }
 
 /// The `[solver]` table.

@@ -8,8 +8,10 @@ mod pace;
 mod policy;
 mod program;
 mod samples;
+mod sharing;
 mod stepper;
 mod system;
+mod turnover;
 mod vector;
 mod walk;
 

@@ -3,9 +3,14 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::turnover::turnover;
 use super::{Check, Run};
-use crate::model::{Problem, Relation, Timeline};
+use crate::expr::{Expr, Node, Symbol};
+use crate::model::{Problem, Relation, Scope, Timeline};
 use crate::solution::largest;
+
+/// A state that strays past 0 by less than this share of what flows through it has only been rounded.
+const ROUNDING: f64 = 1e-7;
 
 /// How a constraint fared in a simulation, on its worst side at its worst time.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -30,16 +35,12 @@ pub fn constraint_outcomes(
 ) -> IndexMap<String, ConstraintOutcome> {
     let outcome = |(name, check): (String, Check)| {
         let Check { excess, scale, left, right, time } = check;
-        (
-            name,
-            ConstraintOutcome {
-                violated: excess.is_nan() || excess > tolerance * scale,
-                excess,
-                left,
-                right,
-                time,
-            },
-        )
+        let is_rounding = || {
+            let state = bounded_state(problem, &name).filter(|_| left == 0.0 || right == 0.0);
+            state.is_some_and(|state| excess <= ROUNDING * turnover(problem, &run.trajectory, state))
+        };
+        let violated = excess.is_nan() || (excess > tolerance * scale && !is_rounding());
+        (name, ConstraintOutcome { violated, excess, left, right, time })
     };
     let named = problem
         .constraints
@@ -54,6 +55,24 @@ pub fn constraint_outcomes(
         .map(outcome)
         .chain(implied.into_iter().map(outcome).filter(|(_, outcome)| outcome.violated))
         .collect()
+}
+
+/// The state that the limit of this `name` is on, if it is on one alone: `stock.min`, or `stock >= 0`.
+fn bounded_state(problem: &Problem, name: &str) -> Option<usize> {
+    let as_state = |expr: Expr| match problem.graph.node(expr) {
+        Node::Symbol(Symbol::State(state)) => Some(state),
+        _ => None,
+    };
+    match problem.constraints.iter().find(|constraint| constraint.name == name).map(|found| &found.scope) {
+        Some(Scope::Path(stages)) => {
+            stages.iter().flatten().find_map(|side| as_state(side.left).or(as_state(side.right)))
+        }
+        Some(Scope::Once(_)) => None,
+        None => {
+            let (bounded, _) = name.rsplit_once('.')?;
+            problem.states.iter().position(|state| state.name == bounded)
+        }
+    }
 }
 
 /// `left relation right`, relative to `right`, or where that is 0 to `size`.

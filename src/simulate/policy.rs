@@ -5,8 +5,9 @@
 
 use std::borrow::Cow;
 
+use super::sharing::{Claim, share_out};
 use crate::expr::{Expr, Graph, Symbol, Tape};
-use crate::model::{Policy, Problem, Rule, Segment};
+use crate::model::{Member, Policy, Problem, Rule, Segment};
 
 /// The outputs of a law's tape for each control, in order.
 const FEEDBACK: usize = 0;
@@ -19,7 +20,8 @@ const OUTPUTS: usize = 5;
 /// The most passes over rules whose derivative term depends on the controls themselves.
 const LOOP_PASSES: usize = 50;
 
-/// One stage's rules. The tape takes the running symbols, then the slope of each series.
+/// One stage's rules. The tape takes the running symbols, then the slope of each series. After the
+/// controls' outputs come each pool's total, and the priority, weight and cap of its members.
 struct Law {
     tape: Tape,
     registers: Vec<f64>,
@@ -35,6 +37,8 @@ pub struct Controller<'p> {
     memory_of: Vec<Option<usize>>,
     /// For each held control, the period and the value it keeps.
     held: Vec<Option<(i64, f64)>>,
+    /// For each control in a pool, its part at the last instant.
+    shares: Vec<f64>,
     /// The rates of the integral terms at the last instant.
     pub memory_rates: Vec<f64>,
     /// The anti-windup time of a rule without a proportional term.
@@ -60,6 +64,7 @@ impl<'p> Controller<'p> {
             stage: 0,
             memory_of,
             held: vec![None; policy.rules.len()],
+            shares: vec![0.0; policy.rules.len()],
             memory_rates: vec![0.0; count],
             default_reset: 0.01 * horizon,
         }
@@ -94,6 +99,7 @@ impl<'p> Controller<'p> {
             let law = &mut self.laws[self.stage];
             law.registers[..inputs.len()].copy_from_slice(inputs);
             law.tape.run(&mut law.registers);
+            self.share_pools();
             let mut settled = true;
             for index in 0..self.held.len() {
                 let (before, after) =
@@ -107,14 +113,43 @@ impl<'p> Controller<'p> {
         }
     }
 
+    /// A held member keeps its part, and one with no lower bound gets no less than 0.
+    fn share_pools(&mut self) {
+        let law = &self.laws[self.stage];
+        let output = |position: usize| law.registers[law.tape.outputs()[position] as usize];
+        let mut next = OUTPUTS * self.held.len();
+        for pool in &self.policy.pools {
+            let total = next;
+            next += 1 + 3 * pool.members.len();
+            if pool.members.iter().all(|member| self.held[member.control].is_some()) {
+                continue;
+            }
+            let claim = |(position, &Member { control, .. }): (usize, &Member)| {
+                let [priority, weight, up_to] = [1, 2, 3].map(|part| output(total + 3 * position + part));
+                let [min, max] = [MIN, MAX].map(|bound| output(OUTPUTS * control + bound));
+                let least = min.max(max.min(0.0));
+                let most = if up_to.is_nan() { up_to } else { up_to.min(max).max(least) };
+                let (least, most) = self.held[control].map_or((least, most), |(_, kept)| (kept, kept));
+                Claim { priority, weight, least, most }
+            };
+            let claims: Vec<Claim> = pool.members.iter().enumerate().map(claim).collect();
+            for (member, part) in pool.members.iter().zip(share_out(output(total), &claims)) {
+                self.shares[member.control] = part;
+            }
+        }
+    }
+
     /// The value of one control, given the tape's outputs at its `current` value.
     fn apply(&mut self, index: usize, current: f64, memory: &[f64]) -> f64 {
         let law = &self.laws[self.stage];
         let output = |which: usize| law.registers[law.tape.outputs()[OUTPUTS * index + which] as usize];
         let clip = |value: f64| if value.is_nan() { value } else { value.min(output(MAX)).max(output(MIN)) };
         let held = self.held[index].map(|(_, value)| value);
-        let Rule::Pid { kp, ki, kd, .. } = self.policy.rules[index] else {
-            return clip(held.unwrap_or(output(FEEDBACK)));
+        let (kp, ki, kd) = match self.policy.rules[index] {
+            Rule::Pid { kp, ki, kd, .. } => (kp, ki, kd),
+            Rule::Feedback(_) => return clip(held.unwrap_or(output(FEEDBACK))),
+            Rule::Share => return clip(held.unwrap_or(self.shares[index])),
+            Rule::Optimum => return f64::NAN,
         };
         let (error, place) = (output(FEEDBACK), self.memory_of[index]);
         let raw = kp * error + place.map_or(0.0, |place| memory[place]) + kd * output(RATE);
@@ -134,14 +169,22 @@ impl Law {
     fn new(problem: &Problem, graph: &mut Cow<'_, Graph>, policy: &Policy, stage: usize) -> Self {
         let (mut outputs, mut rates) = (Vec::new(), Vec::new());
         for (index, (rule, bounds)) in policy.rules.iter().zip(&problem.stages[stage].bounds).enumerate() {
-            let (Rule::Feedback(feedback) | Rule::Pid { error: feedback, .. }) = rule;
+            let feedback = match rule {
+                Rule::Feedback(feedback) | Rule::Pid { error: feedback, .. } => feedback[stage],
+                Rule::Share | Rule::Optimum => Expr::ZERO,
+            };
             let (mut rate, mut rate_by_control) = (Expr::ZERO, Expr::ZERO);
             if matches!(rule, Rule::Pid { kd, .. } if *kd != 0.0) {
-                rate = rate_of_change(problem, graph.to_mut(), stage, feedback[stage]);
+                rate = rate_of_change(problem, graph.to_mut(), stage, feedback);
                 rate_by_control = graph.to_mut().derivative(rate, Symbol::Control(index));
                 rates.push(rate);
             }
-            outputs.extend([feedback[stage], rate, rate_by_control, bounds.min, bounds.max]);
+            outputs.extend([feedback, rate, rate_by_control, bounds.min, bounds.max]);
+        }
+        for pool in &policy.pools {
+            let terms = |member: &Member| [member.priority[stage], member.weight[stage], member.up_to[stage]];
+            outputs.push(pool.total[stage]);
+            outputs.extend(pool.members.iter().flat_map(terms));
         }
         let mut inputs = problem.running_symbols();
         inputs.extend((0..problem.series.len()).map(Symbol::Auxiliary));

@@ -139,6 +139,10 @@ pub struct PolicyGain {
     pub gain: f64,
     /// The constraints that the policy breaks.
     pub violates: Vec<String>,
+    pub outputs: IndexMap<String, f64>,
+    /// The simulation, if the plots show it.
+    #[serde(skip)]
+    pub samples: Option<Trajectory>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -151,9 +155,14 @@ pub struct LocalOptimum {
 impl Solution {
     /// The samples by position instead of by name.
     pub(crate) fn trajectory(&self) -> Trajectory {
+        Trajectory { states: self.states.values().cloned().collect(), ..self.schedule() }
+    }
+
+    /// The trajectory without its states.
+    pub(crate) fn schedule(&self) -> Trajectory {
         Trajectory {
             time: self.time.clone(),
-            states: self.states.values().cloned().collect(),
+            states: Vec::new(),
             controls: self.controls.values().cloned().collect(),
             variables: self.variables.values().copied().collect(),
         }

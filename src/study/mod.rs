@@ -14,6 +14,5 @@ pub use crate::analysis::{Comparison, Verdict};
 pub use crate::simulate::ConstraintOutcome;
 pub use compare::compare;
 pub use options::Options;
-pub use policies::policy_gains;
 pub use simulate::{Plan, SimulateError, Simulation, simulate};
 pub use solve::{SolveError, WarmStart, solve, solve_from};

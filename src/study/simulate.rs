@@ -4,16 +4,17 @@ use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::Options;
+use super::policies::following;
 use super::provenance::provenance;
+use super::{Options, solve_from};
 use crate::model::{Policy, Problem};
 use crate::simulate::{
     ConstraintOutcome, Request, SimulationError, Simulator, Steering, constraint_outcomes,
 };
-use crate::solution::{Columns, RESULT_FORMAT, Sense, Trajectory};
+use crate::solution::{Columns, RESULT_FORMAT, Sense, Status, Trajectory};
 
 /// The relative error allowed in each step.
-const STEP_TOLERANCE: f64 = 1e-10;
+pub(super) const STEP_TOLERANCE: f64 = 1e-10;
 
 /// What to simulate.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,8 @@ pub enum Plan<'a> {
 pub enum SimulateError {
     #[error("there is no policy `{name}`; this problem has {}", .known.join(", "))]
     UnknownPolicy { name: String, known: Vec<String> },
+    #[error("the policy `{name}` follows the optimum, and none was found: {reason}")]
+    NoOptimum { name: String, reason: String },
     #[error(transparent)]
     Model(#[from] SimulationError),
 }
@@ -57,9 +60,31 @@ pub struct Simulation {
     pub(crate) controls: Columns,
 }
 
+/// A policy that follows the optimum has the problem solved first.
 pub fn simulate(problem: &Problem, plan: Plan<'_>) -> Result<Simulation, SimulateError> {
-    let simulator = Simulator::new(problem);
-    let (given, mut warnings) = (plan.schedule(), Vec::new());
+    match plan {
+        Plan::Policy(name) if find_policy(problem, name)?.followers().next().is_some() => {
+            let no_optimum = |reason: String| SimulateError::NoOptimum { name: name.to_owned(), reason };
+            let (solution, _) = solve_from(problem, &Options::default(), None)
+                .map_err(|error| no_optimum(error.to_string()))?;
+            if solution.status != Status::Optimal {
+                return Err(no_optimum(solution.message.unwrap_or_default()));
+            }
+            let optimum = solution.trajectory();
+            simulate_from(&following(problem, &optimum), plan, Some(&optimum))
+        }
+        Plan::Policy(_) => simulate_from(problem, plan, None),
+        Plan::Controls { schedule, .. } => simulate_from(problem, plan, Some(schedule)),
+    }
+}
+
+/// The variables and the free initial states are those of `given`, if it has them.
+fn simulate_from(
+    problem: &Problem,
+    plan: Plan<'_>,
+    given: Option<&Trajectory>,
+) -> Result<Simulation, SimulateError> {
+    let (simulator, mut warnings) = (Simulator::new(problem), Vec::new());
     let variables = choose_variables(problem, given, &mut warnings);
     let initial = choose_initial_states(problem, simulator.initial_states(&variables), given, &mut warnings);
     // Without its states, a schedule does not dictate where the result is sampled.
@@ -76,7 +101,7 @@ pub fn simulate(problem: &Problem, plan: Plan<'_>) -> Result<Simulation, Simulat
         tolerance: STEP_TOLERANCE,
     })?;
     let tolerance = Options::default().tolerance(problem);
-    let constraints = constraint_outcomes(problem, &run, given.is_some(), tolerance);
+    let constraints = constraint_outcomes(problem, &run, controls_file.is_some(), tolerance);
     let Trajectory { time, states, controls, .. } = run.trajectory;
     Ok(Simulation {
         format: RESULT_FORMAT,
@@ -94,15 +119,6 @@ pub fn simulate(problem: &Problem, plan: Plan<'_>) -> Result<Simulation, Simulat
         states: problem.states.iter().map(|state| state.name.clone()).zip(states).collect(),
         controls: problem.controls.iter().map(|control| control.name.clone()).zip(controls).collect(),
     })
-}
-
-impl<'a> Plan<'a> {
-    fn schedule(self) -> Option<&'a Trajectory> {
-        match self {
-            Self::Policy(_) => None,
-            Self::Controls { schedule, .. } => Some(schedule),
-        }
-    }
 }
 
 fn find_policy<'p>(problem: &'p Problem, name: &str) -> Result<&'p Policy, SimulateError> {

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Options, collocation, policy_gains, record};
+use super::{Options, collocation, policies, record};
 use crate::analysis::pontryagin_residuals;
 use crate::direct::Iterate;
 use crate::indirect::sweep;
@@ -33,7 +33,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveErro
     let started = Instant::now();
     let (mut solution, _) = solve_from(problem, options, None)?;
     if matches!(solution.status, Status::Optimal | Status::Inaccurate) {
-        solution.policies = policy_gains(problem, &solution);
+        policies::add_policy_gains(problem, options.tolerance(problem), &mut solution);
         solution.pontryagin = pontryagin_residuals(problem, &solution);
     }
     solution.seconds.total = started.elapsed().as_secs_f64();

@@ -14,6 +14,7 @@ mod definitions;
 mod dynamics;
 mod findings;
 mod functionals;
+mod glossary;
 mod goals;
 mod horizon;
 mod indices;
@@ -22,6 +23,7 @@ mod names;
 mod overrides;
 mod peaks;
 mod policies;
+mod pools;
 mod schema;
 mod series;
 mod sets;
@@ -138,6 +140,7 @@ impl<'a> Builder<'a> {
         let objective = self.read_objective();
         let outputs = self.read_outputs();
         let policies = self.read_policies();
+        let glossary = self.read_glossary();
         let solver = self.read_solver();
         self.check_use_of_names();
         let (Some(horizon), Ok((sense, objective)), true) =
@@ -175,6 +178,7 @@ impl<'a> Builder<'a> {
             objective,
             outputs,
             policies,
+            glossary,
             solver,
             graph: self.graph,
         };

@@ -6,7 +6,8 @@ use super::Builder;
 use super::clauses::{BareWords, Choice, Clause, Query};
 use super::context::{Context, Lowered, Role, Stop, Uses};
 use super::names::NameKind;
-use super::schema::check_keys;
+use super::pools::{Pools, SHARE_KEYS};
+use super::schema::{check_keys, choose};
 use crate::expr::Expr;
 use crate::model::document::{Entry, Value};
 use crate::model::limits::MAX_STAGES;
@@ -63,22 +64,32 @@ impl<'a> Builder<'a> {
                 .ok();
             }
         }
-        let mut rules = Vec::new();
+        let (mut rules, mut pools) = (Vec::new(), Pools::default());
         self.for_each_element(NameKind::Control, |builder, (name, element), _| {
             builder.spend(builder.sections.stages.len(), builder.names[name].place)?;
             let query = Query { name, element, stage: None, field: None, role: &RULE };
             rules.push(match clauses.get(&name).and_then(|clauses| builder.choose_among(clauses, query)) {
                 None => Rule::Feedback(builder.sections.scopes().map(|_| Expr::ZERO).collect()),
-                Some(Choice { value, context, .. }) if is_controller(value) => {
-                    builder.read_pid(value, &context)?
-                }
-                Some(Choice { value, context, .. }) => {
-                    Rule::Feedback(builder.in_each_stage(value, &context)?)
-                }
+                Some(rule) => builder.read_rule(builder.names[name].first + element, &rule, &mut pools)?,
             });
             Ok(())
         });
-        Policy { name: name.to_owned(), rules }
+        Policy { name: name.to_owned(), rules, pools: pools.into_values().collect() }
+    }
+
+    fn read_rule(&mut self, control: usize, rule: &Choice<'a>, pools: &mut Pools) -> Lowered<Rule> {
+        let Choice { value, context, .. } = rule;
+        let has_any = |keys: &[&str]| keys.iter().any(|key| value.get(key).is_some());
+        if has_any(&PID_KEYS) {
+            self.read_pid(value, context)
+        } else if has_any(&SHARE_KEYS) {
+            self.join_pool(control, rule, pools).map(|()| Rule::Share)
+        } else if let Some(source) = value.get("from") {
+            check_keys(value.as_table().unwrap_or_default(), &["from"], "beside `from`", &mut self.findings);
+            choose(source, &[("optimum", ())], &mut self.findings).map(|()| Rule::Optimum)
+        } else {
+            self.in_each_stage(value, context).map(Rule::Feedback)
+        }
     }
 
     fn read_pid(&mut self, table: &'a Value, context: &Context<'a>) -> Lowered<Rule> {
@@ -102,14 +113,10 @@ impl<'a> Builder<'a> {
         Ok(Rule::Pid { error, kp: kp?, ki: ki?, kd: kd? })
     }
 
-    fn in_each_stage(&mut self, value: &'a Value, context: &Context<'a>) -> Lowered<Vec<Expr>> {
+    pub(super) fn in_each_stage(&mut self, value: &'a Value, context: &Context<'a>) -> Lowered<Vec<Expr>> {
         self.sections
             .scopes()
             .map(|stage| self.evaluate_folded(value, &Context { stage, ..context.clone() }))
             .collect()
     }
-}
-
-fn is_controller(value: &Value) -> bool {
-    PID_KEYS.iter().any(|key| value.get(key).is_some())
 }

@@ -7,7 +7,7 @@ use crate::model::limits::MAX_STAGES;
 use crate::model::spelling::{closest, suggest};
 
 /// All but the first four are tables.
-const TOP_KEYS: [&str; 20] = [
+const TOP_KEYS: &[&str] = &[
     "format",
     "title",
     "source",
@@ -27,6 +27,7 @@ const TOP_KEYS: [&str; 20] = [
     "objective",
     "outputs",
     "policies",
+    "labels",
     "solver",
 ];
 const TIME_KEYS: [&str; 5] = ["end", "start", "unit", "start_date", "date_order"];
@@ -76,7 +77,7 @@ impl<'a> Sections<'a> {
             return None;
         }
         check_format(get("format"), findings).ok()?;
-        check_keys(document, &TOP_KEYS, "at the top of the file", findings);
+        check_keys(document, TOP_KEYS, "at the top of the file", findings);
         let tables = document
             .iter()
             .filter(|entry| TOP_KEYS[4..].contains(&entry.key.as_str()) && entry.key != "stages");

@@ -195,6 +195,7 @@ fn policies_have_a_rule_for_every_control() {
     let rule = |policy: usize, control: usize| match &problem.policies[policy].rules[control] {
         Rule::Feedback(rule) => vec![sample(&problem, rule[0])],
         Rule::Pid { error, kp, ki, kd } => vec![sample(&problem, error[0]), *kp, *ki, *kd],
+        Rule::Share | Rule::Optimum => Vec::new(),
     };
     assert_eq!(problem.policies[0].name, "none");
     assert_eq!([rule(0, 0), rule(1, 0), rule(1, 1)], [[0.0], [0.0], [14.0]]);

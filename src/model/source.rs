@@ -19,6 +19,8 @@ pub struct Source {
     text: String,
     home: Home,
     document: OnceLock<Result<Vec<Entry>, InputError>>,
+    /// CSV texts that stand in for files, by the names that the problem gives them.
+    supplied: IndexMap<String, String>,
     /// The CSV files read so far, so that every build sees the same data.
     tables: Mutex<IndexMap<String, Arc<Table>>>,
 }
@@ -70,7 +72,22 @@ impl Source {
     }
 
     fn new(name: &str, file: String, text: String, home: Home) -> Self {
-        Self { name: name.to_owned(), file, text, home, document: OnceLock::new(), tables: Mutex::default() }
+        Self {
+            name: name.to_owned(),
+            file,
+            text,
+            home,
+            document: OnceLock::new(),
+            supplied: IndexMap::new(),
+            tables: Mutex::default(),
+        }
+    }
+
+    /// Supplies the CSV `text` in place of the data file that the problem calls `name`.
+    #[must_use]
+    pub fn with_table(mut self, name: &str, text: &str) -> Self {
+        self.supplied.insert(name.to_owned(), text.to_owned());
+        Self { tables: Mutex::default(), ..self }
     }
 
     /// The file's stem, or the example's name.
@@ -117,13 +134,16 @@ impl Source {
         }
     }
 
-    /// Where the data file `name` is, unless it is built in. A path may use either kind of slash.
+    /// Where the data file `name` is, unless it is in memory. A path may use either kind of slash.
     pub(super) fn data_path(&self, name: &str) -> Option<PathBuf> {
         let folder = self.path().and_then(Path::parent).unwrap_or(Path::new(""));
-        self.built_in(name).is_none().then(|| folder.join(name.replace('\\', "/")))
+        self.in_memory(name).is_none().then(|| folder.join(name.replace('\\', "/")))
     }
 
-    fn built_in(&self, name: &str) -> Option<&'static str> {
+    fn in_memory(&self, name: &str) -> Option<&str> {
+        if let Some(text) = self.supplied.get(name) {
+            return Some(text);
+        }
         let Home::Example(example) = &self.home else { return None };
         example.data_files().into_iter().find(|&(listed, _)| listed == name).map(|(_, text)| text)
     }
@@ -138,7 +158,7 @@ impl Source {
             Some(path) => {
                 (path.display().to_string(), read_text(&path, MAX_DATA_BYTES).map_err(DataError::Unreadable)?)
             }
-            None => (name.to_owned(), normalize(self.built_in(name).unwrap_or_default())),
+            None => (name.to_owned(), normalize(self.in_memory(name).unwrap_or_default())),
         };
         if tables.values().map(|table| table.text().len()).sum::<usize>() + text.len() > MAX_DATA_BYTES {
             return Err(DataError::Unreadable(ReadError::TooLarge(MAX_DATA_BYTES)));

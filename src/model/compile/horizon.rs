@@ -4,7 +4,7 @@ use super::Builder;
 use super::context::{Context, Lowered, Role, Stop};
 use super::schema::{choose, expect_text};
 use crate::expr::{Expr, Node, Symbol};
-use crate::model::data::{DateOrder, parse_date};
+use crate::model::data::{DateOrder, TimeUnit, parse_date};
 use crate::model::document::{Place, Value};
 use crate::model::limits::MAX_INTERVALS;
 
@@ -38,6 +38,7 @@ impl<'a> Builder<'a> {
             .field("time", "date_order")
             .and_then(|order| choose(order, &orders, &mut self.findings).ok());
         self.calendar.conventions.dates = stated;
+        self.calendar.unit = self.sections.time_unit.and_then(TimeUnit::named);
         let Some(value) = self.sections.field("time", "start_date") else { return };
         let Ok(text) = expect_text(value, &mut self.findings) else { return };
         let orders = stated.as_ref().map_or(DateOrder::usual_for(text), std::slice::from_ref);
@@ -54,7 +55,11 @@ impl<'a> Builder<'a> {
             };
             self.findings.error_with(value.place, format!("`{text}` {cause}"), "write it as in 2021-03-31");
         }
-        if let Some(unit) = self.sections.time_unit.filter(|unit| !unit.to_lowercase().starts_with('d')) {
+        if let Some(unit) = self
+            .sections
+            .time_unit
+            .filter(|unit| self.calendar.unit.is_none() && !unit.to_lowercase().starts_with('d'))
+        {
             self.findings.warn(
                 value.place,
                 format!("dates count days from `start_date`, but the unit of time is `{unit}`"),

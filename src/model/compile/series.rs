@@ -5,13 +5,16 @@ use super::clauses::{Choice, Query};
 use super::context::{Context, Lowered, Role, Stop};
 use super::names::NameKind;
 use super::schema::{choose, expect_text};
-use crate::model::data::{Calendar, read_series};
+use crate::model::data::{Calendar, Sample, read_series};
 use crate::model::document::Value;
 use crate::model::limits::MAX_INTERVALS;
 use crate::model::{Interpolation, Series};
 
 const INTERPOLATIONS: [(&str, Interpolation); 2] =
     [("step", Interpolation::Step), ("linear", Interpolation::Linear)];
+
+/// The keys by which a table of the problem names data over time.
+pub(super) const SERIES_FILE_KEYS: &[&str] = &["csv", "time", "value", "decimal"];
 
 type Points = Vec<(f64, f64)>;
 
@@ -45,7 +48,7 @@ impl<'a> Builder<'a> {
             }
         };
         let from_file = table.get("csv").is_some();
-        let foreign: &[&str] = if from_file { &["times", "values"] } else { &["time", "value", "decimal"] };
+        let foreign: &[&str] = if from_file { &["times", "values"] } else { SERIES_FILE_KEYS };
         if let Some(field) = fields.iter().find(|field| foreign.contains(&field.key.as_str())) {
             let help = "a series has either `times` and `values`, or `csv`, `time` and `value`";
             return Err(self.findings.error_with(
@@ -78,8 +81,23 @@ impl<'a> Builder<'a> {
         Ok(Series { name, times, values, interpolation: interpolation? })
     }
 
-    /// Without `value`, the column is the one named after the series, or after its label.
     fn points_of_file(&mut self, name: &str, table: &'a Value, context: &Context<'a>) -> Lowered<Points> {
+        let point = |sample: &Sample| {
+            let missing = || sample.value_error(format!("the cell for `{name}` is missing"));
+            Ok((sample.time, sample.value.ok_or_else(missing)?))
+        };
+        let points: Result<Points, _> = self.samples(name, table, context)?.iter().map(point).collect();
+        points.map_err(|diagnostic| self.findings.data_error(table.place, diagnostic))
+    }
+
+    /// The rows of the file that `table` names, in order of time, with those that lack a value.
+    /// Without `value`, the column is the one named after the series, or after its label.
+    pub(super) fn samples(
+        &mut self,
+        name: &str,
+        table: &'a Value,
+        context: &Context<'a>,
+    ) -> Lowered<Vec<Sample>> {
         let time = table.get("time").map(|heading| expect_text(heading, &mut self.findings)).transpose()?;
         let heading = match (table.get("value"), &context.indices[..]) {
             (Some(headings), indices) if headings.as_list().is_some() && !indices.is_empty() => {

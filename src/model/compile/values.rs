@@ -9,8 +9,8 @@ use super::lower::Lowering;
 use super::schema::{check_keys, choose, expect_text};
 use crate::expr::{Expr, Syntax};
 use crate::model::data::{
-    Conventions, DateOrder, DecimalMark, Table, days_since, is_date_in_figures, is_iso_date, parse_date,
-    read_matrix, read_vector,
+    Conventions, DateOrder, DecimalMark, Table, is_date_in_figures, is_iso_date, parse_date, read_matrix,
+    read_vector,
 };
 use crate::model::document::{Entry, Kind, Text, Value};
 use crate::model::source::DataError;
@@ -143,13 +143,13 @@ impl<'a> Builder<'a> {
         })
     }
 
-    /// The days from the start date to the date that `value` spells.
+    /// The time of the date that `value` spells.
     fn time_of_date(&mut self, value: &Value) -> Lowered<f64> {
         let text = value.as_str().unwrap_or_default();
         let date = parse_date(text, DateOrder::Year)
             .ok_or_else(|| self.findings.error(value.place, format!("`{text}` is not a date")))?;
-        match self.calendar.start_date {
-            Some(start) => Ok(days_since(start, date)),
+        match self.calendar.time_of(date) {
+            Some(time) => Ok(time),
             None if self.sections.field("time", "start_date").is_some() => Err(Stop::Failed),
             None => {
                 let help = "add the date of time 0 to [time], as in `start_date = 2021-03-01`";

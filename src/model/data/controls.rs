@@ -5,8 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::table::Row;
-use super::timed::Records;
-use super::{Calendar, Conventions, Read, Table, read_text};
+use super::{Conventions, Read, Records, Table, read_text};
 use crate::model::limits::{MAX_DATA_BYTES, MAX_DATA_CELLS};
 use crate::model::{Diagnostic, InputError, Problem, Timeline};
 use crate::solution::Trajectory;
@@ -52,8 +51,7 @@ impl<'s> Sheet<'s> {
         let variables = problem.variables.iter().map(|variable| variable.name.as_str());
         let names: FxHashSet<&str> = controls.chain(states).chain(variables).collect();
         let time_column = records.time_column(|heading| names.contains(heading))?;
-        let conventions = Conventions { decimal: None, dates: problem.date_order };
-        let time = records.times(time_column, Calendar { start_date: problem.start_date, conventions })?;
+        let time = records.times(time_column, problem.calendar())?;
         let samples = in_order(time.into_iter().zip(records.rows).collect(), time_column)?;
         let time;
         (time, records.rows) = samples.into_iter().unzip();

@@ -19,7 +19,6 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const FILLERS: [&str; 5] = ["st", "nd", "rd", "th", "of"];
 const CLOCKS: [&str; 4] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
-const SECONDS_A_DAY: f64 = 86_400.0;
 
 /// How to read a date such as 01/02/2021, which does not show its own order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,11 +68,6 @@ pub fn is_date_in_figures(text: &str) -> bool {
     text.len() <= 10
         && ['/', '-'].into_iter().any(has_three_parts)
         && DateOrder::ALL.into_iter().any(is_recent)
-}
-
-/// The days from the start of `origin` to `moment`.
-pub fn days_since(origin: NaiveDate, moment: NaiveDateTime) -> f64 {
-    (moment - origin.and_time(NaiveTime::MIN)).num_seconds() as f64 / SECONDS_A_DAY
 }
 
 /// Reads a date. `order` counts only where neither a month's name nor a leading year settles it.

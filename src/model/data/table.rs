@@ -108,6 +108,10 @@ impl Table {
         self.ends.windows(2).map(|ends| &self.content[ends[0]..ends[1]])
     }
 
+    pub(super) fn row(&self, index: usize) -> Row<'_> {
+        Row { table: self, index }
+    }
+
     pub(super) fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> + ExactSizeIterator {
         (0..self.rows.len()).map(|index| Row { table: self, index })
     }

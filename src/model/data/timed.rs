@@ -1,6 +1,7 @@
 //! Tables with a header row and a column of times or dates.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use chrono::{NaiveDate, NaiveDateTime};
 use rustc_hash::FxHashSet;
@@ -8,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::labelled::too_wide;
 use super::labels::{as_r_column, loosely};
 use super::table::Row;
-use super::{Conventions, DateOrder, Read, Table, days_since, parse_date};
+use super::{Calendar, DateOrder, Read, Sample, Table, parse_date};
 use crate::model::spelling::suggest;
 
 /// The headings under which a column of times is looked for, if none is named.
@@ -20,13 +21,6 @@ const SERIAL_ORIGIN: Option<NaiveDate> = NaiveDate::from_ymd_opt(1899, 12, 30);
 /// Numbers that are dates this near `start_date` are not meant as times: 20 years, in days.
 const PLAUSIBLE_DAYS: f64 = 7305.0;
 
-/// How dates become times.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Calendar {
-    pub start_date: Option<NaiveDate>,
-    pub conventions: Conventions,
-}
-
 /// The rows under a header.
 pub(super) struct Records<'t> {
     pub header: Row<'t>,
@@ -37,11 +31,11 @@ pub(super) struct Records<'t> {
 
 /// The times and values of a series, in order of time.
 pub fn read_series(
-    table: &Table,
+    table: &Arc<Table>,
     time: Option<&str>,
     value: &str,
     calendar: Calendar,
-) -> Read<Vec<(f64, f64)>> {
+) -> Read<Vec<Sample>> {
     let records = Records::new(table, &[value].into_iter().chain(time).collect::<Vec<_>>())?;
     let column = records.require(value)?;
     let time_column = match time {
@@ -51,7 +45,8 @@ pub fn read_series(
     let (times, what) = (records.times(time_column, calendar)?, format!("`{value}`"));
     let mut points = Vec::with_capacity(times.len());
     for (row, time) in records.rows.iter().zip(times) {
-        points.push((time, row.number(column, &what, calendar.conventions)?, row));
+        let value = row.is_number(column).then(|| row.number(column, &what, calendar.conventions));
+        points.push((time, value.transpose()?, row));
     }
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points.dedup_by(|a, b| (a.0, a.1) == (b.0, b.1));
@@ -62,7 +57,15 @@ pub fn read_series(
             .error(time_column, message)
             .with_help("for a jump, use `interpolate = \"step\"`".to_owned()));
     }
-    Ok(points.into_iter().map(|(time, value, _)| (time, value)).collect())
+    let sample = |(time, value, row): (f64, Option<f64>, &Row<'_>)| Sample {
+        time,
+        last_time: time,
+        value,
+        table: Arc::clone(table),
+        time_cell: (row.index, time_column),
+        value_cell: (row.index, column),
+    };
+    Ok(points.into_iter().map(sample).collect())
 }
 
 impl<'t> Records<'t> {
@@ -157,17 +160,16 @@ impl<'t> Records<'t> {
         if first.is_number(column) || !first.is_datum(column) {
             let numbers = self.rows.iter().map(|row| row.number(column, "the time", calendar.conventions));
             let numbers = numbers.collect::<Read<Vec<f64>>>()?;
-            return Ok(calendar
-                .start_date
-                .and_then(|start| numbered_dates(&numbers, start))
-                .unwrap_or(numbers));
+            let Some(dates) = calendar.start_date.and_then(|start| numbered_dates(&numbers, start)) else {
+                return Ok(numbers);
+            };
+            return Ok(dates.into_iter().filter_map(|date| calendar.time_of(date)).collect());
         }
         let dates = self.dates(column, calendar.conventions.dates)?;
-        let start = calendar.start_date.ok_or_else(|| {
+        dates.iter().map(|&date| calendar.time_of(date)).collect::<Option<_>>().ok_or_else(|| {
             let help = format!("add the date of time 0 to [time], as in `start_date = {}`", dates[0].date());
             first.error(column, "the times are dates, but the problem has no `start_date`").with_help(help)
-        })?;
-        Ok(dates.into_iter().map(|date| days_since(start, date)).collect())
+        })
     }
 
     /// The dates in `column`, by the `stated` order or else the only one that fits them all.
@@ -203,14 +205,18 @@ impl<'t> Records<'t> {
     }
 }
 
-/// The days from `start`, if `numbers` are dates near it: a spreadsheet's serial numbers, or 20210331.
-fn numbered_dates(numbers: &[f64], start: NaiveDate) -> Option<Vec<f64>> {
+/// The dates that `numbers` are, if all are near `start`: a spreadsheet's serial numbers, or 20210331.
+fn numbered_dates(numbers: &[f64], start: NaiveDate) -> Option<Vec<NaiveDateTime>> {
     let serial = |number: f64| {
-        Some(number - (start - SERIAL_ORIGIN?).num_days() as f64).filter(|_| number > 2.0 * PLAUSIBLE_DAYS)
+        let elapsed = chrono::TimeDelta::try_seconds((number * 86_400.0).round() as i64)?;
+        NaiveDateTime::from(SERIAL_ORIGIN?)
+            .checked_add_signed(elapsed)
+            .filter(|_| number > 2.0 * PLAUSIBLE_DAYS)
     };
-    let compact = |number: f64| Some(days_since(start, parse_date(&number.to_string(), DateOrder::Year)?));
-    let days = |number| {
-        [serial(number), compact(number)].into_iter().flatten().find(|days| days.abs() < PLAUSIBLE_DAYS)
-    };
-    numbers.iter().copied().map(days).collect()
+    let compact = |number: f64| parse_date(&number.to_string(), DateOrder::Year);
+    let is_near = |date: &NaiveDateTime| ((date.date() - start).num_days().abs() as f64) < PLAUSIBLE_DAYS;
+    numbers
+        .iter()
+        .map(|&number| [serial(number), compact(number)].into_iter().flatten().find(is_near))
+        .collect()
 }

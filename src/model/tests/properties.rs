@@ -131,14 +131,14 @@ proptest! {
     #[test]
     fn any_data_file_gives_numbers_or_an_error_that_names_it(cells in vec(select(&CELLS[..]), 0..40)) {
         let calendar = Calendar { start_date: NaiveDate::from_ymd_opt(2021, 1, 1), ..Calendar::default() };
-        let outcomes = match Table::parse("data.csv", cells.concat()) {
+        let outcomes = match Table::parse("data.csv", cells.concat()).map(std::sync::Arc::new) {
             Err(error) => vec![Err(error)],
             Ok(table) => vec![
                 read_matrix(&table, &labels(), &labels(), Conventions::default()),
                 read_vector(&table, &labels(), None, Conventions::default()),
                 read_vector(&table, &labels(), Some("v"), Conventions::default()),
                 read_series(&table, None, "v", calendar)
-                    .map(|points| points.iter().map(|point| point.1).collect()),
+                    .map(|points| points.iter().map(|point| point.value.unwrap_or_default()).collect()),
             ],
         };
         for outcome in outcomes {

@@ -13,7 +13,13 @@ fn main() -> Result<(), Box<dyn Error>> {
 fn compile_bridge() -> Result<(), Box<dyn Error>> {
     println!("cargo:rerun-if-changed=src/nlp/bridge");
     let headers = env::var_os("DEP_IPOPT_INCLUDE").ok_or("ipopt-src did not say where its headers are")?;
-    cc::Build::new()
+    let mut build = cc::Build::new();
+    if env::var("CARGO_CFG_TARGET_ENV")? == "msvc" {
+        build.flag("-EHsc");
+    } else {
+        build.flag("-fvisibility=hidden");
+    }
+    build
         .cpp(true)
         .std("c++14")
         .opt_level(3)

@@ -36,6 +36,7 @@ mod nlp;
 mod report;
 mod simulate;
 mod solution;
+mod stack;
 mod study;
 
 pub use api::{Comparison, ControlArc, Error, ErrorKind, Options, Problem, Simulation, Solution};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::{Comparison, Error, Options, Simulation, Solution};
 use crate::model::{self, Source, read_controls};
+use crate::stack::with_room;
 use crate::study::{self, Plan};
 
 /// A checked optimal control problem. It is cheap to clone, and threads may solve it at once.
@@ -50,7 +51,7 @@ impl Problem {
     }
 
     fn build(source: Arc<Source>, overrides: &[(String, String)]) -> Result<Self, Error> {
-        let model = source.build(overrides).map_err(Error::new)?.into();
+        let model = with_room(|| source.build(overrides)).map_err(Error::new)?.into();
         Ok(Self { source, model })
     }
 
@@ -81,19 +82,19 @@ impl Problem {
 
     /// Finds the optimal schedule. Check the result's [`status`](Solution::status) before using it.
     pub fn solve(&self, options: &Options) -> Result<Solution, Error> {
-        let record = study::solve(&self.model, &options.0).map_err(Error::new)?;
+        let record = with_room(|| study::solve(&self.model, &options.0)).map_err(Error::new)?;
         Ok(Solution::new(&self.model, record))
     }
 
     /// Solves by both methods, neither started from the other, and judges whether they agree.
     pub fn compare(&self, options: &Options) -> Result<Comparison, Error> {
-        let record = study::compare(&self.model, &options.0).map_err(Error::new)?;
+        let record = with_room(|| study::compare(&self.model, &options.0)).map_err(Error::new)?;
         Ok(Comparison::new(&self.model, record))
     }
 
     /// Integrates under a policy of the file, or under the built-in `none`.
     pub fn simulate(&self, policy: &str) -> Result<Simulation, Error> {
-        let record = study::simulate(&self.model, Plan::Policy(policy)).map_err(Error::new)?;
+        let record = with_room(|| study::simulate(&self.model, Plan::Policy(policy))).map_err(Error::new)?;
         Ok(Simulation::new(Arc::clone(&self.model), record))
     }
 
@@ -102,7 +103,7 @@ impl Problem {
         let path = path.as_ref();
         let schedule = &read_controls(&self.model, path).map_err(Error::new)?;
         let plan = Plan::Controls { file: &path.to_string_lossy(), schedule };
-        let record = study::simulate(&self.model, plan).map_err(Error::new)?;
+        let record = with_room(|| study::simulate(&self.model, plan)).map_err(Error::new)?;
         let mut model = model::Problem::clone(&self.model);
         model.input_files.push(path.to_owned());
         Ok(Simulation::new(model.into(), record))

@@ -3,8 +3,9 @@
 use clap::Args;
 use serde::Serialize;
 
-use super::console::Console;
-use super::failure::{Exit, Failure};
+use super::answer::Answer;
+use super::caller::Shared;
+use super::failure::Failure;
 use super::problem_flags::ProblemFlags;
 use crate::indirect::equations;
 use crate::model::Problem;
@@ -25,18 +26,18 @@ pub struct Arguments {
     latex: bool,
 }
 
-pub fn run(arguments: Arguments, console: Console) -> Result<Exit, Failure> {
-    let (source, problem) = arguments.common.load()?;
+pub fn run(arguments: Arguments, caller: &Shared) -> Result<Answer, Failure> {
+    let (source, problem) = arguments.common.load(caller)?;
     let mut outline = Outline::of(&problem);
     if arguments.equations || arguments.latex {
         outline.equations = Some(equations(&source.build_symbolic(&problem.overrides)?, arguments.latex));
     }
-    let summary = || match &outline.equations {
+    let summary = match &outline.equations {
         Some(latex) if arguments.latex => latex.clone(),
         Some(text) => format!("{}\n{text}", outline.summary()),
         None => outline.summary(),
     };
-    console.answer(&outline, summary).map(|()| Exit::Done)
+    Ok(Answer::text(&outline, summary))
 }
 
 /// What a valid problem consists of.

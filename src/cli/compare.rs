@@ -2,8 +2,9 @@
 
 use clap::Args;
 
-use super::console::{self, Console};
-use super::failure::{Exit, Failure};
+use super::answer::Answer;
+use super::caller::Shared;
+use super::failure::Failure;
 use super::problem_flags::ProblemFlags;
 use super::solver_flags::SolverFlags;
 use crate::report::{FileSet, comparison_summary, save_comparison};
@@ -18,16 +19,17 @@ pub struct Arguments {
     solver: SolverFlags,
 }
 
-pub fn run(Arguments { common, solver }: Arguments, console: Console) -> Result<Exit, Failure> {
-    let (_, problem) = common.load()?;
-    let options = solver.into_options(Method::Direct)?;
-    let folder = common.folder(&problem, FileSet::Solution)?;
+pub fn run(Arguments { common, solver }: Arguments, caller: &Shared) -> Result<Answer, Failure> {
+    let (_, problem) = common.load(caller)?;
+    let options = solver.into_options(Method::Direct, caller)?;
+    let destination = common.destination(&problem, FileSet::Solution, caller)?;
     let comparison = compare(&problem, &options)?;
     for solution in [&comparison.direct].into_iter().chain(&comparison.sweep) {
         let own = solution.warnings.iter().filter(|warning| !problem.warnings.contains(warning));
-        console::warn(own.map(|warning| format!("{}: {warning}", solution.method)));
+        caller.warn(own.map(|warning| format!("{}: {warning}", solution.method)));
     }
-    let saved = save_comparison(&problem, &comparison, &folder, common.plots());
-    let exit = Exit::done_if(comparison.succeeded());
-    console.deliver(&comparison, || comparison_summary(&problem, &comparison), saved, exit)
+    let succeeded = comparison.succeeded();
+    Ok(Answer::new(problem, comparison, comparison_summary, save_comparison)
+        .bound_for(destination)
+        .done_if(succeeded))
 }

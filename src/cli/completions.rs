@@ -3,8 +3,7 @@
 use clap::{Args, CommandFactory};
 use clap_complete::{Shell, generate};
 
-use super::console;
-use super::failure::{Exit, Failure};
+use super::answer::Answer;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -13,9 +12,9 @@ pub struct Arguments {
     shell: Shell,
 }
 
-pub fn run(Arguments { shell }: Arguments) -> Result<Exit, Failure> {
+pub fn run(Arguments { shell }: Arguments) -> Answer {
     // `generate` panics if a write fails, so it writes to memory.
     let mut script = Vec::new();
     generate(shell, &mut super::Arguments::command(), "epiopt", &mut script);
-    console::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Done)
+    Answer::text(&(), String::from_utf8_lossy(&script).into_owned())
 }

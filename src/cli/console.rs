@@ -3,34 +3,82 @@
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use serde::Serialize;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::answer::Answer;
+use super::caller::Caller;
 use super::failure::{Exit, Failure};
-use crate::report::{SaveError, to_json};
+use super::process;
+use crate::model::{InputError, Source};
+use crate::report::to_json;
+use crate::study::scan::Progress;
 
+/// The terminal that runs the `epiopt` program.
 #[derive(Clone, Copy)]
 pub struct Console {
     /// Whether stdout is one JSON object.
     pub json: bool,
 }
 
-impl Console {
-    /// Prints a result as JSON, or else its `summary`.
-    pub fn answer(self, result: &impl Serialize, summary: impl FnOnce() -> String) -> Result<(), Failure> {
-        print(&if self.json { to_json(result) } else { summary() })
+impl Caller for Console {
+    fn open(&self, problem: &Path) -> Result<Arc<Source>, InputError> {
+        Source::open(problem).map(Arc::new)
     }
 
-    /// Prints a result and where it was saved. One that could not be saved is printed all the same.
-    pub fn deliver(
-        self,
-        result: &impl Serialize,
-        summary: impl FnOnce() -> String,
-        saved: Result<Vec<PathBuf>, SaveError>,
-        exit: Exit,
-    ) -> Result<Exit, Failure> {
-        self.answer(result, || summary() + &saved.as_deref().map(saved_files).unwrap_or_default())?;
-        Ok(saved.map_or_else(|error| complain(&error.into()), |_| exit))
+    fn default_folder(&self, problem_name: &str) -> Option<PathBuf> {
+        // The stem of `...toml` is `..`, which is no folder of its own. Windows drops final spaces too.
+        let is_usable = !problem_name.trim_matches(['.', ' ']).is_empty();
+        Some(Path::new("output").join(if is_usable { problem_name } else { "problem" }))
+    }
+
+    fn interrupt(&self) -> Option<Arc<AtomicBool>> {
+        Some(process::stop_flag())
+    }
+
+    fn note(&self, line: &str) {
+        note(line);
+    }
+
+    fn warning(&self, warning: &str) {
+        note(format_args!("warning: {warning}"));
+    }
+
+    /// Drawn only if stderr is a terminal, and cleared when dropped.
+    fn progress(&self) -> Box<dyn Progress + '_> {
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} points, {eta} left");
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+        Box::new(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear))
+    }
+}
+
+impl Progress for ProgressBar {
+    fn started(&self, points: usize, resumed: usize) {
+        if resumed > 0 {
+            note(format_args!("Resuming: {resumed} of {points} points are already solved."));
+        }
+        self.set_length(points as u64);
+        self.set_position(resumed as u64);
+        self.reset_eta();
+    }
+
+    fn finished(&self) {
+        self.inc(1);
+    }
+}
+
+impl Console {
+    /// Saves a result, and prints it and where it is. One that could not be saved is printed all the same.
+    pub fn present(self, answer: &Answer) -> Result<Exit, Failure> {
+        let saved = answer.deliver();
+        print(&match &saved {
+            _ if self.json => answer.result.json(),
+            Ok(paths) if !paths.is_empty() => answer.result.summary() + &saved_files(paths),
+            _ => answer.result.summary(),
+        })?;
+        Ok(saved.map_or_else(|error| complain(&error.into()), |_| answer.exit))
     }
 
     /// Reports a failure that left no result.
@@ -43,7 +91,7 @@ impl Console {
     }
 }
 
-pub fn print(text: &str) -> Result<(), Failure> {
+fn print(text: &str) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     forgive_closed_pipe(stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()))
 }
@@ -54,12 +102,8 @@ pub fn show(help: &clap::Error) -> Result<Exit, Failure> {
 }
 
 /// Writes a line to stderr. If that fails, there is nowhere left to say so.
-pub fn note(line: impl Display) {
+fn note(line: impl Display) {
     writeln!(io::stderr(), "{line}").ok();
-}
-
-pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {
-    warnings.into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
 }
 
 fn complain(failure: &Failure) -> Exit {

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint};
 use serde_json::{Value, json};
 
-use super::console::Console;
-use super::failure::{Exit, Failure};
+use super::answer::Answer;
+use super::failure::Failure;
 use crate::model::{Example, examples, suggest};
 use crate::report::write_atomic;
 
@@ -24,25 +24,24 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn run(Arguments { name, out, .. }: Arguments, console: Console) -> Result<Exit, Failure> {
+pub fn run(Arguments { name, out, .. }: Arguments) -> Result<Answer, Failure> {
     let chosen = name.map(find).transpose()?;
-    match (chosen, out) {
+    Ok(match (chosen, out) {
         (_, Some(folder)) => {
             let paths = write(&chosen.map_or_else(examples, |example| vec![example]), &folder)?;
-            let lines = || paths.iter().map(|path| format!("Wrote {path}\n")).collect();
-            console.answer(&json!({ "files": paths }), lines)?;
+            let lines = paths.iter().map(|path| format!("Wrote {path}\n")).collect();
+            Answer::text(&json!({ "files": paths }), lines)
         }
         (Some(example), None) => {
             let mut entry = describe(&example);
             entry["text"] = example.text().into();
-            console.answer(&entry, || example.text().to_owned())?;
+            Answer::text(&entry, example.text().to_owned())
         }
         (None, None) => {
             let entries: Vec<Value> = examples().iter().map(describe).collect();
-            console.answer(&json!({ "examples": entries }), catalogue)?;
+            Answer::text(&json!({ "examples": entries }), catalogue())
         }
-    }
-    Ok(Exit::Done)
+    })
 }
 
 fn find(name: String) -> Result<Example, Failure> {

@@ -22,12 +22,6 @@ pub enum Exit {
     Refused = 2,
 }
 
-impl Exit {
-    pub fn done_if(succeeded: bool) -> Self {
-        if succeeded { Self::Done } else { Self::Unsolved }
-    }
-}
-
 impl From<Exit> for ExitCode {
     fn from(exit: Exit) -> Self {
         Self::from(exit as u8)

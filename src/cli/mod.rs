@@ -1,13 +1,15 @@
 //! The command line: a file a command.
 
+mod answer;
+mod caller;
 mod check;
 mod compare;
 mod completions;
 mod console;
 mod examples;
 mod failure;
-mod interrupt;
 mod problem_flags;
+mod process;
 mod scan;
 mod simulate;
 mod solve;
@@ -16,13 +18,16 @@ mod values;
 
 use std::env;
 use std::process::ExitCode;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use clap::{Parser, Subcommand};
 
 use crate::nlp::IPOPT_VERSION;
+use crate::stack;
+use answer::Answer;
+use caller::Shared;
 use console::Console;
-use failure::{Exit, Failure};
+use failure::Failure;
 
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{} (IPOPT {IPOPT_VERSION})", env!("CARGO_PKG_VERSION")));
@@ -64,10 +69,14 @@ enum Command {
 /// Runs the `epiopt` command on the arguments of this process, and returns its exit code.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    process::keep_freed_memory();
     // Found without the parser, since a mistake in the arguments must be JSON too.
     let console = Console { json: env::args_os().any(|argument| argument == "--json") };
     let outcome = match Arguments::try_parse() {
-        Ok(Arguments { command }) => command.run(console),
+        Ok(Arguments { command }) => {
+            let caller: Shared = Arc::new(console);
+            stack::with_room(|| console.present(&command.run(&caller)?))
+        }
         Err(help) if !help.use_stderr() => console::show(&help),
         Err(mistake) => Err(Failure::Usage(mistake)),
     };
@@ -75,15 +84,15 @@ pub fn run_command_line() -> ExitCode {
 }
 
 impl Command {
-    fn run(self, console: Console) -> Result<Exit, Failure> {
+    fn run(self, caller: &Shared) -> Result<Answer, Failure> {
         match self {
-            Self::Solve(arguments) => solve::run(arguments, console),
-            Self::Compare(arguments) => compare::run(arguments, console),
-            Self::Simulate(arguments) => simulate::run(arguments, console),
-            Self::Scan(arguments) => scan::run(arguments, console),
-            Self::Check(arguments) => check::run(arguments, console),
-            Self::Examples(arguments) => examples::run(arguments, console),
-            Self::Completions(arguments) => completions::run(arguments),
+            Self::Solve(arguments) => solve::run(arguments, caller),
+            Self::Compare(arguments) => compare::run(arguments, caller),
+            Self::Simulate(arguments) => simulate::run(arguments, caller),
+            Self::Scan(arguments) => scan::run(arguments, caller),
+            Self::Check(arguments) => check::run(arguments, caller),
+            Self::Examples(arguments) => examples::run(arguments),
+            Self::Completions(arguments) => Ok(completions::run(arguments)),
         }
     }
 }

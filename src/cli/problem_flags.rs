@@ -1,11 +1,14 @@
 //! The flags of every command that takes a problem.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::{Args, ValueHint};
 
+use super::answer::Destination;
+use super::caller::Shared;
 use super::failure::Failure;
-use super::{console, values};
+use super::values;
 use crate::model::{Problem, Source};
 use crate::report::{FileSet, check_folder};
 
@@ -29,22 +32,25 @@ pub struct ProblemFlags {
 }
 
 impl ProblemFlags {
-    /// Reads and checks the problem, and prints its warnings.
-    pub fn load(&self) -> Result<(Source, Problem), Failure> {
-        let source = Source::open(&self.problem)?;
+    /// Reads and checks the problem, and passes on its warnings.
+    pub fn load(&self, caller: &Shared) -> Result<(Arc<Source>, Problem), Failure> {
+        let source = caller.open(&self.problem)?;
         let problem = source.build(&self.set)?;
-        console::warn(&problem.warnings);
+        caller.warn(&problem.warnings);
         Ok((source, problem))
     }
 
-    /// The folder for `files`, once it is known that they can be written there.
-    pub fn folder(&self, problem: &Problem, files: FileSet) -> Result<PathBuf, Failure> {
-        let folder = self.out.clone().unwrap_or_else(|| Path::new("output").join(&problem.name));
+    /// Where `files` go, if anywhere, once it is known that they can be written there.
+    pub fn destination(
+        &self,
+        problem: &Problem,
+        files: FileSet,
+        caller: &Shared,
+    ) -> Result<Option<Destination>, Failure> {
+        let Some(folder) = self.out.clone().or_else(|| caller.default_folder(&problem.name)) else {
+            return Ok(None);
+        };
         check_folder(&folder, files, &problem.input_files)?;
-        Ok(folder)
-    }
-
-    pub fn plots(&self) -> bool {
-        !self.no_plots
+        Ok(Some(Destination { folder, plots: !self.no_plots }))
     }
 }

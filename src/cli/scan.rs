@@ -1,19 +1,20 @@
 //! `epiopt scan`
 
 use std::num::NonZero;
+use std::path::Path;
 use std::thread::available_parallelism;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::console::{self, Console};
-use super::failure::{Exit, Failure};
+use super::answer::{Answer, Destination};
+use super::caller::Shared;
+use super::failure::Failure;
 use super::problem_flags::ProblemFlags;
 use super::solver_flags::{MethodFlag, SolverFlags};
 use super::values;
 use crate::report::{FileSet, save_scan, scan_summary};
 use crate::solution::Status;
-use crate::study::scan::{Axis, Progress, Scan, Scanner, Shard};
+use crate::study::scan::{Axis, Scan, Scanner, Shard};
 
 const MAX_THREADS: usize = 1024;
 
@@ -39,31 +40,35 @@ pub struct Arguments {
     solver: SolverFlags,
 }
 
-pub fn run(arguments: Arguments, console: Console) -> Result<Exit, Failure> {
+pub fn run(arguments: Arguments, caller: &Shared) -> Result<Answer, Failure> {
     let Arguments { common, vary, threads, shard, merge, method, solver } = arguments;
-    let (source, problem) = common.load()?;
-    let options = solver.into_options(method.get())?;
-    let folder = common.folder(&problem, FileSet::Scan)?;
-    let scanner = Scanner { source: &source, problem: &problem, options: &options, folder: &folder };
+    let (source, problem) = common.load(caller)?;
+    let options = solver.into_options(method.get(), caller)?;
+    let destination = common.destination(&problem, FileSet::Scan, caller)?;
+    let folder = destination.as_ref().map(|destination| destination.folder.as_path());
+    let scanner = Scanner { source: &source, problem: &problem, options: &options, folder };
     let scan = if merge {
         scanner.merge(vary)?
     } else {
         let threads = threads.unwrap_or_else(|| available_parallelism().map_or(1, NonZero::get));
-        scanner.run(vary, shard.unwrap_or(Shard::WHOLE), threads, &progress_bar())?
+        scanner.run(vary, shard.unwrap_or(Shard::WHOLE), threads, &*caller.progress())?
     };
 
-    console::warn(doubts(&scan));
-    let summary = || scan_summary(&problem, &scan);
-    if scan.rows.len() < scan.points {
-        // The rows are in the journal, and an earlier scan's files stay whole.
-        console::note("The scan was interrupted. The same command resumes it.");
-        return console.answer(&scan, summary).map(|()| Exit::Unsolved);
-    }
-    let saved = match shard {
-        Some(shard) => save_scan(&problem, &scan, &folder.join(format!("shard-{shard}")), false),
-        None => save_scan(&problem, &scan, &folder, common.plots()),
+    caller.warn(doubts(&scan));
+    let (destination, succeeded) = match shard {
+        _ if scan.rows.len() < scan.points => {
+            // The rows are in the journal, and an earlier scan's files stay whole.
+            caller.note("The scan was interrupted. The same command resumes it.");
+            (None, false)
+        }
+        Some(shard) => {
+            let own =
+                |folder: &Path| Destination { folder: folder.join(format!("shard-{shard}")), plots: false };
+            (folder.map(own), true)
+        }
+        None => (destination, has_optimum(&scan)),
     };
-    console.deliver(&scan, summary, saved, Exit::done_if(shard.is_some() || has_optimum(&scan)))
+    Ok(Answer::new(problem, scan, scan_summary, save_scan).bound_for(destination).done_if(succeeded))
 }
 
 fn has_optimum(scan: &Scan) -> bool {
@@ -76,26 +81,4 @@ fn doubts(scan: &Scan) -> Option<String> {
     let warnings: Vec<&str> = optimal.filter_map(|row| row.message.as_deref()).collect();
     let (count, first) = (warnings.len(), warnings.first()?);
     Some(format!("the `message` of {count} of the optimal rows is a warning, such as: {first}"))
-}
-
-/// Drawn only if stderr is a terminal, and cleared when dropped.
-fn progress_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} points, {eta} left");
-    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
-}
-
-impl Progress for ProgressBar {
-    fn started(&self, points: usize, resumed: usize) {
-        if resumed > 0 {
-            console::note(format_args!("Resuming: {resumed} of {points} points are already solved."));
-        }
-        self.set_length(points as u64);
-        self.set_position(resumed as u64);
-        self.reset_eta();
-    }
-
-    fn finished(&self) {
-        self.inc(1);
-    }
 }

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::console::{self, Console};
-use super::failure::{Exit, Failure};
+use super::answer::Answer;
+use super::caller::Shared;
+use super::failure::Failure;
 use super::problem_flags::ProblemFlags;
 use crate::model::read_controls;
 use crate::report::{FileSet, save_simulation, simulation_summary};
@@ -23,8 +24,8 @@ pub struct Arguments {
     controls: Option<PathBuf>,
 }
 
-pub fn run(Arguments { common, policy, controls }: Arguments, console: Console) -> Result<Exit, Failure> {
-    let (_, mut problem) = common.load()?;
+pub fn run(Arguments { common, policy, controls }: Arguments, caller: &Shared) -> Result<Answer, Failure> {
+    let (_, mut problem) = common.load(caller)?;
     let simulation = match controls {
         None => simulate(&problem, Plan::Policy(&policy))?,
         Some(path) => {
@@ -33,8 +34,7 @@ pub fn run(Arguments { common, policy, controls }: Arguments, console: Console) 
             simulate(&problem, Plan::Controls { file: &path.to_string_lossy(), schedule })?
         }
     };
-    console::warn(&simulation.warnings);
-    let folder = common.folder(&problem, FileSet::Simulation)?;
-    let saved = save_simulation(&problem, &simulation, &folder, common.plots());
-    console.deliver(&simulation, || simulation_summary(&problem, &simulation), saved, Exit::Done)
+    caller.warn(&simulation.warnings);
+    let destination = common.destination(&problem, FileSet::Simulation, caller)?;
+    Ok(Answer::new(problem, simulation, simulation_summary, save_simulation).bound_for(destination))
 }

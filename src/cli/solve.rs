@@ -2,8 +2,9 @@
 
 use clap::Args;
 
-use super::console::{self, Console};
-use super::failure::{Exit, Failure};
+use super::answer::Answer;
+use super::caller::Shared;
+use super::failure::Failure;
 use super::problem_flags::ProblemFlags;
 use super::solver_flags::{MethodFlag, SolverFlags};
 use crate::report::{FileSet, save_solution, solution_summary};
@@ -20,13 +21,14 @@ pub struct Arguments {
     solver: SolverFlags,
 }
 
-pub fn run(Arguments { common, method, solver }: Arguments, console: Console) -> Result<Exit, Failure> {
-    let (_, problem) = common.load()?;
-    let options = solver.into_options(method.get())?;
-    let folder = common.folder(&problem, FileSet::Solution)?;
+pub fn run(Arguments { common, method, solver }: Arguments, caller: &Shared) -> Result<Answer, Failure> {
+    let (_, problem) = common.load(caller)?;
+    let options = solver.into_options(method.get(), caller)?;
+    let destination = common.destination(&problem, FileSet::Solution, caller)?;
     let solution = solve(&problem, &options)?;
-    console::warn(solution.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
-    let saved = save_solution(&problem, &solution, &folder, common.plots());
-    let exit = Exit::done_if(solution.status == Status::Optimal);
-    console.deliver(&solution, || solution_summary(&problem, &solution), saved, exit)
+    caller.warn(solution.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
+    let is_optimal = solution.status == Status::Optimal;
+    Ok(Answer::new(problem, solution, solution_summary, save_solution)
+        .bound_for(destination)
+        .done_if(is_optimal))
 }

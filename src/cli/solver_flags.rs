@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
-use super::{console, interrupt, values};
+use super::caller::Shared;
+use super::values;
 use crate::model::limits::MAX_INTERVALS;
 use crate::solution::{Method, Scheme};
 use crate::study::{Options, SolveError};
@@ -80,13 +81,13 @@ impl From<SchemeName> for Scheme {
 }
 
 impl SolverFlags {
-    /// The options of a solve, which from now on Ctrl-C ends gracefully.
-    pub fn into_options(self, method: Method) -> Result<Options, SolveError> {
+    /// The options of a solve, which from now on the caller can end gracefully.
+    pub fn into_options(self, method: Method, caller: &Shared) -> Result<Options, SolveError> {
         if method == Method::Sweep {
-            console::warn(self.direct_only().map(|flag| format!("{flag} has no effect on the sweep")));
+            caller.warn(self.direct_only().map(|flag| format!("{flag} has no effect on the sweep")));
         }
         let Self { tol, intervals, scheme, time_limit, starts, ipopt } = self;
-        let (scheme, interrupt) = (scheme.map(Scheme::from), interrupt::flag());
+        let (scheme, interrupt) = (scheme.map(Scheme::from), caller.interrupt());
         let options = Options { method, scheme, tol, intervals, time_limit, starts, ipopt, interrupt };
         options.check().map(|()| options)
     }

@@ -1,8 +1,9 @@
-//! The calls between Rust and `bridge/`. No panic crosses them: one in a callback ends the run as
-//! a failure.
+//! The calls between Rust and `bridge/`. No panic crosses them: one in a callback fails that and every
+//! later callback, and is resumed once IPOPT has returned.
 
+use std::any::Any;
 use std::ffi::{CString, c_char, c_int, c_void};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::slice;
 
 // Links the compiled IPOPT.
@@ -15,6 +16,37 @@ use super::{Point, SparseMatrix};
 const INVALID_OPTION: i32 = -12;
 
 #[repr(C)]
+struct Setting {
+    name: *const c_char,
+    text: *const c_char,
+    number: f64,
+}
+
+/// Owns what a [`Setting`] points to.
+struct OwnedSetting {
+    name: CString,
+    text: CString,
+    number: f64,
+}
+
+impl OwnedSetting {
+    fn new(name: &str, value: &str) -> Option<Self> {
+        let number = value.trim().parse().unwrap_or(f64::NAN);
+        Some(Self { name: CString::new(name).ok()?, text: CString::new(value).ok()?, number })
+    }
+
+    fn borrow(&self) -> Setting {
+        Setting { name: self.name.as_ptr(), text: self.text.as_ptr(), number: self.number }
+    }
+}
+
+/// What the callbacks reach through their `context`.
+struct Context<'s, 'a> {
+    session: &'s mut Session<'a>,
+    panic: Option<Box<dyn Any + Send>>,
+}
+
+#[repr(C)]
 struct Pattern {
     count: c_int,
     row_starts: *const c_int,
@@ -25,6 +57,7 @@ struct Pattern {
 #[repr(C)]
 struct Callbacks {
     context: *mut c_void,
+    has_avx2: bool,
     variables: c_int,
     rows: c_int,
     variable_min: *const f64,
@@ -47,8 +80,8 @@ struct Callbacks {
 }
 
 unsafe extern "C" {
-    fn epiopt_check_option(name: *const c_char, value: *const c_char) -> c_int;
-    fn epiopt_optimize(callbacks: *const Callbacks, settings: *const *const c_char, count: c_int) -> c_int;
+    fn epiopt_check_option(setting: *const Setting) -> c_int;
+    fn epiopt_optimize(callbacks: *const Callbacks, settings: *const Setting, count: c_int) -> c_int;
 }
 
 pub enum OptionCheck {
@@ -58,10 +91,9 @@ pub enum OptionCheck {
 }
 
 pub fn check_option(name: &str, value: &str) -> OptionCheck {
-    let Ok(name) = CString::new(name) else { return OptionCheck::UnknownName };
-    let Ok(value) = CString::new(value) else { return OptionCheck::InvalidValue };
-    // SAFETY: both are C strings that outlive the call.
-    match unsafe { epiopt_check_option(name.as_ptr(), value.as_ptr()) } {
+    let Some(setting) = OwnedSetting::new(name, value) else { return OptionCheck::InvalidValue };
+    // SAFETY: the C strings outlive the call.
+    match unsafe { epiopt_check_option(&setting.borrow()) } {
         0 => OptionCheck::Accepted,
         1 => OptionCheck::UnknownName,
         _ => OptionCheck::InvalidValue,
@@ -70,10 +102,9 @@ pub fn check_option(name: &str, value: &str) -> OptionCheck {
 
 /// Returns IPOPT's status. The vectors of `point` must be as long as the program needs.
 pub fn optimize(session: &mut Session<'_>, point: &mut Point, settings: &[(String, String)]) -> i32 {
-    let texts =
-        settings.iter().flat_map(|(name, value)| [name, value]).map(|text| CString::new(text.as_str()));
-    let Ok(texts) = texts.collect::<Result<Vec<_>, _>>() else { return INVALID_OPTION };
-    let pointers: Vec<*const c_char> = texts.iter().map(|text| text.as_ptr()).collect();
+    let owned: Option<Vec<_>> = settings.iter().map(|(name, value)| OwnedSetting::new(name, value)).collect();
+    let Some(owned) = owned else { return INVALID_OPTION };
+    let settings: Vec<Setting> = owned.iter().map(OwnedSetting::borrow).collect();
 
     // Copies, since the callbacks borrow the program mutably while IPOPT holds these.
     let (variables, rows) = (session.nlp.variables().clone(), session.nlp.rows().clone());
@@ -87,8 +118,10 @@ pub fn optimize(session: &mut Session<'_>, point: &mut Point, settings: &[(Strin
     assert!([&point.x, &point.lower, &point.upper].iter().all(|vector| vector.len() == variables.len()));
     assert!(point.rows.len() == rows.len() && jacobian.0.len() == rows.len() + 1);
     assert!(hessian.0.len() == variables.len() + 1);
+    let mut context = Context { session, panic: None };
     let callbacks = Callbacks {
-        context: std::ptr::from_mut(session).cast(),
+        context: (&raw mut context).cast(),
+        has_avx2: has_avx2(),
         variables: variables.len() as c_int,
         rows: rows.len() as c_int,
         variable_min: variables.min.as_ptr(),
@@ -110,15 +143,26 @@ pub fn optimize(session: &mut Session<'_>, point: &mut Point, settings: &[(Strin
         improve,
     };
     // SAFETY: every pointer outlives the call, and leads to as many elements as the counts say.
-    unsafe { epiopt_optimize(&callbacks, pointers.as_ptr(), pointers.len() as c_int) }
+    let status = unsafe { epiopt_optimize(&callbacks, settings.as_ptr(), settings.len() as c_int) };
+    context.panic.map_or(status, |payload| resume_unwind(payload))
 }
 
-// SAFETY, for all that follows: `context` is the session given to `optimize`, which nothing else
+fn has_avx2() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx2");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
+// SAFETY, for all that follows: `context` is the one that `optimize` made, which nothing else
 // uses during the run, and IPOPT passes arrays of the lengths that the program declared.
 
 unsafe fn with_session<T>(context: *mut c_void, action: impl FnOnce(&mut Session<'_>) -> T) -> Option<T> {
-    let session = unsafe { &mut *context.cast::<Session<'_>>() };
-    catch_unwind(AssertUnwindSafe(|| action(session))).ok()
+    let Context { session, panic } = unsafe { &mut *context.cast::<Context<'_, '_>>() };
+    if panic.is_some() {
+        return None;
+    }
+    catch_unwind(AssertUnwindSafe(|| action(session))).map_err(|payload| *panic = Some(payload)).ok()
 }
 
 /// IPOPT passes a null pointer for an empty array.
@@ -197,7 +241,7 @@ unsafe extern "C" fn factor(
                 0
             }
             Some(Factorisation::Singular) => 1,
-            None => 2,
+            Some(Factorisation::Failed) | None => 2,
         }
     }
 }

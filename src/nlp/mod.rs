@@ -1,5 +1,5 @@
 //! A sparse nonlinear program, IPOPT behind it, and the KKT solvers. It knows nothing of control.
-//! All `unsafe` code and C++ is here.
+//! All the C++ is here.
 
 mod ffi;
 mod ipopt;
@@ -7,6 +7,8 @@ mod kkt;
 mod program;
 mod session;
 mod settings;
+#[cfg(test)]
+mod tests;
 
 pub use ipopt::{Ending, IPOPT_VERSION, Work, optimize};
 pub use program::{Nlp, Place, Point, Ranges, SparseMatrix};

@@ -7,7 +7,7 @@ use super::findings::Findings;
 use super::names::{NameKind, Names};
 use crate::expr::{Expr, Symbol};
 use crate::model::spelling::closest;
-use crate::model::{Problem, Scope};
+use crate::model::{Problem, Relation, Scope};
 
 impl Builder<'_> {
     /// Warns of unused names. One that only a stage defines is an error: it overrides nothing.
@@ -72,7 +72,8 @@ pub fn drop_idle_functionals(problem: &mut Problem) {
     problem.graph = graph;
 }
 
-/// Warns of each control that enters no equation, no constraint and not the objective.
+/// Warns of each control that enters no equation, unless a path constraint determines it or ties it
+/// to a state or another control, as it does an algebraic unknown.
 pub fn warn_of_idle_controls(problem: &mut Problem, names: &Names<'_>, findings: &mut Findings<'_>) {
     let terms: Vec<Expr> = decisive_terms(problem).into_iter().map(|term| *term).collect();
     let mut roots: Vec<Expr> =
@@ -83,18 +84,26 @@ pub fn warn_of_idle_controls(problem: &mut Problem, names: &Names<'_>, findings:
             roots.extend(&problem.functionals[position].argument);
         }
     }
+    let mut tied = Vec::new();
     for constraint in &problem.constraints {
-        if let Scope::Path(stages) = &constraint.scope {
-            roots.extend(stages.iter().flatten().flat_map(|side| [side.left, side.right]));
+        let Scope::Path(stages) = &constraint.scope else { continue };
+        for side in stages.iter().flatten() {
+            roots.extend([side.left, side.right]);
+            let mut unknowns = problem.graph.symbols(&[side.left, side.right]);
+            unknowns.retain(|symbol| matches!(symbol, Symbol::State(_) | Symbol::Control(_)));
+            if unknowns.len() > 1 || side.relation == Relation::Equal {
+                tied.extend(unknowns);
+            }
         }
     }
+    tied.sort_unstable();
     let in_anything = problem.graph.symbols(&roots);
     for declaration in names.iter().filter(|declaration| declaration.kind == NameKind::Control) {
         for position in declaration.first..declaration.first + declaration.size {
             let (name, symbol) = (&problem.controls[position].name, Symbol::Control(position));
             if in_anything.binary_search(&symbol).is_err() {
                 findings.warn(declaration.place, format!("the control `{name}` affects nothing"));
-            } else if in_dynamics.binary_search(&symbol).is_err() {
+            } else if in_dynamics.binary_search(&symbol).is_err() && tied.binary_search(&symbol).is_err() {
                 findings.warn(
                     declaration.place,
                     format!("the control `{name}` affects no state: it is in none of the equations"),

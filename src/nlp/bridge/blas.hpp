@@ -1,120 +1,136 @@
-// The BLAS and LAPACK routines that IPOPT refers to. With exact Hessians it calls only the vector
-// ones; the others serve its quasi-Newton mode, which is refused, and throw if ever reached.
+// IPOPT's own entry points to BLAS and LAPACK. Defining all of them here keeps the linker from taking
+// IPOPT's versions, which call Fortran names such as `dgemm_`. So no such name is defined or used, and
+// a program that has a real BLAS keeps it.
+//
+// With exact Hessians IPOPT calls only the vector routines; the others serve its quasi-Newton mode,
+// which is refused, and throw if ever reached.
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <stdexcept>
 
+#include "IpBlas.hpp"
 #include "IpLapack.hpp"
 
-// A copy for each instruction set, chosen when the program loads.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define VECTORISED __attribute__((target_clones("avx2", "default")))
-#else
-#define VECTORISED
-#endif
-
-// A program that links a real BLAS keeps it.
-#if defined(__ELF__)
-#define ROUTINE extern "C" __attribute__((weak))
-#else
-#define ROUTINE extern "C"
-#endif
-
 namespace {
+
+// Set by Rust, which can ask the processor on every system.
+std::atomic<bool> has_avx2{false};
+
+// Runs `loop` as compiled for this processor. On Windows GCC misaligns wide vectors on the stack.
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+template <class Loop>
+__attribute__((target("avx2"), flatten)) auto with_avx2(Loop loop) {
+    return loop();
+}
+
+template <class Loop>
+auto vectorised(Loop loop) {
+    return has_avx2.load(std::memory_order_relaxed) ? with_avx2(loop) : loop();
+}
+#else
+template <class Loop>
+auto vectorised(Loop loop) {
+    return loop();
+}
+#endif
 
 // Combines term(0), ..., term(n - 1) in independent lanes, which the compiler may vectorise.
 template <class Term, class Combine>
 inline double reduce(int n, Term term, Combine combine) {
-    constexpr int LANES = 16;
-    double lanes[LANES] = {};
-    int i = 0;
-    for (; i + LANES <= n; i += LANES) {
+    return vectorised([=] {
+        constexpr int LANES = 16;
+        double lanes[LANES] = {};
+        int i = 0;
+        for (; i + LANES <= n; i += LANES) {
+#if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC unroll 1
-        for (int lane = 0; lane < LANES; ++lane) lanes[lane] = combine(lanes[lane], term(i + lane));
-    }
-    double result = 0;
-    for (; i < n; ++i) result = combine(result, term(i));
-    for (double lane : lanes) result = combine(result, lane);
-    return result;
+#endif
+            for (int lane = 0; lane < LANES; ++lane) lanes[lane] = combine(lanes[lane], term(i + lane));
+        }
+        double result = 0;
+        for (; i < n; ++i) result = combine(result, term(i));
+        for (double lane : lanes) result = combine(result, lane);
+        return result;
+    });
 }
 
 const auto add = [](double a, double b) { return a + b; };
 const auto larger = [](double a, double b) { return a > b ? a : b; };
 
 // IPOPT's strides are 1, or 0 for a vector whose entries are all equal.
-VECTORISED double dot(int n, const double* x, int dx, const double* y, int dy) {
-    if (dx == 1 && dy == 1) return reduce(n, [=](int i) { return x[i] * y[i]; }, add);
-    return reduce(n, [=](int i) { return x[i * dx] * y[i * dy]; }, add);
-}
-
-VECTORISED double sum_of_sizes(int n, const double* x, int dx) {
-    if (dx == 1) return reduce(n, [=](int i) { return std::fabs(x[i]); }, add);
-    return reduce(n, [=](int i) { return std::fabs(x[i * dx]); }, add);
-}
-
-VECTORISED double largest_size(int n, const double* x, int dx) {
-    if (dx == 1) return reduce(n, [=](int i) { return std::fabs(x[i]); }, larger);
-    return reduce(n, [=](int i) { return std::fabs(x[i * dx]); }, larger);
-}
-
-VECTORISED void add_multiple(int n, double a, const double* x, int dx, double* y, int dy) {
-    for (int i = 0; i < n; ++i) y[i * dy] += a * x[i * dx];
+template <class Combine>
+double reduce_sizes(int n, const double* x, int dx, Combine combine) {
+    if (dx == 1) return reduce(n, [=](int i) { return std::fabs(x[i]); }, combine);
+    return reduce(n, [=](int i) { return std::fabs(x[i * dx]); }, combine);
 }
 
 [[noreturn]] void missing() { throw std::logic_error("IPOPT's dense linear algebra is not built in"); }
 
 }  // namespace
 
-ROUTINE double ddot_(int* n, const double* x, int* dx, const double* y, int* dy) {
-    return dot(*n, x, *dx, y, *dy);
+namespace Ipopt {
+
+Number IpBlasDot(Index n, const Number* x, Index dx, const Number* y, Index dy) {
+    if (dx == 1 && dy == 1) return reduce(n, [=](int i) { return x[i] * y[i]; }, add);
+    return reduce(n, [=](int i) { return x[i * dx] * y[i * dy]; }, add);
 }
 
-ROUTINE double dnrm2_(int* n, const double* x, int* dx) { return std::sqrt(dot(*n, x, *dx, x, *dx)); }
+Number IpBlasNrm2(Index n, const Number* x, Index dx) { return std::sqrt(IpBlasDot(n, x, dx, x, dx)); }
 
-ROUTINE double dasum_(int* n, const double* x, int* dx) { return sum_of_sizes(*n, x, *dx); }
+Number IpBlasAsum(Index n, const Number* x, Index dx) { return reduce_sizes(n, x, dx, add); }
 
-ROUTINE int idamax_(int* n, const double* x, int* dx) {
+Index IpBlasIamax(Index n, const Number* x, Index dx) {
     // Finding the largest block first keeps the search for the index short.
-    constexpr int BLOCK = 256;
+    const int block = 256;
     double largest = 0;
     int index = 0;
-    for (int start = 0; start < *n; start += BLOCK) {
-        const double size = largest_size(std::min(BLOCK, *n - start), x + start * *dx, *dx);
+    for (int start = 0; start < n; start += block) {
+        const double size = reduce_sizes(std::min(block, n - start), x + start * dx, dx, larger);
         if (!(size <= largest)) largest = size, index = start;
     }
-    while (index + 1 < *n && std::fabs(x[index * *dx]) < largest) ++index;
-    return *n > 0 ? index + 1 : 0;
+    while (index + 1 < n && std::fabs(x[index * dx]) < largest) ++index;
+    return n > 0 ? index + 1 : 0;
 }
 
-ROUTINE void dcopy_(int* n, const double* x, int* dx, double* y, int* dy) {
-    if (*dx == 1 && *dy == 1) {
-        std::copy_n(x, *n, y);
-    } else if (*dx == 0 && *dy == 1 && *n > 0) {
-        std::fill_n(y, *n, *x);
+void IpBlasCopy(Index n, const Number* x, Index dx, Number* y, Index dy) {
+    if (dx == 1 && dy == 1) {
+        std::copy_n(x, n, y);
+    } else if (dx == 0 && dy == 1 && n > 0) {
+        std::fill_n(y, n, Number(*x));
     } else {
-        for (int i = 0; i < *n; ++i) y[i * *dy] = x[i * *dx];
+        for (int i = 0; i < n; ++i) y[i * dy] = x[i * dx];
     }
 }
 
-ROUTINE void daxpy_(int* n, const double* a, const double* x, int* dx, double* y, int* dy) {
-    add_multiple(*n, *a, x, *dx, y, *dy);
+void IpBlasAxpy(Index n, Number a, const Number* x, Index dx, Number* y, Index dy) {
+    if (dx == 1 && dy == 1) {
+        vectorised([=] {
+            for (int i = 0; i < n; ++i) y[i] += a * x[i];
+        });
+    } else {
+        for (int i = 0; i < n; ++i) y[i * dy] += a * x[i * dx];
+    }
 }
 
-ROUTINE void dscal_(int* n, const double* a, double* x, int* dx) {
-    const double factor = *a;
-    for (int i = 0; i < *n; ++i) x[i * *dx] *= factor;
+void IpBlasScal(Index n, Number a, Number* x, Index dx) {
+    for (int i = 0; i < n; ++i) x[i * dx] *= a;
 }
 
-ROUTINE void dgemv_() { missing(); }
-ROUTINE void dsymv_() { missing(); }
-ROUTINE void dgemm_() { missing(); }
-ROUTINE void dsyrk_() { missing(); }
-ROUTINE void dtrsm_() { missing(); }
+using In = const Number*;
+using Out = Number*;
+void IpBlasGemv(bool, Index, Index, Number, In, Index, In, Index, Number, Out, Index) { missing(); }
+void IpBlasSymv(Index, Number, In, Index, In, Index, Number, Out, Index) { missing(); }
+void IpBlasGemm(bool, bool, Index, Index, Index, Number, In, Index, In, Index, Number, Out, Index) { missing(); }
+void IpBlasSyrk(bool, Index, Index, Number, In, Index, Number, Out, Index) { missing(); }
+void IpBlasTrsm(bool, Index, Index, Number, In, Index, Out, Index) { missing(); }
+void IpLapackPotrs(Index, Index, In, Index, Out, Index) { missing(); }
+void IpLapackPotrf(Index, Out, Index, Index&) { missing(); }
+void IpLapackSyev(bool, Index, Out, Index, Out, Index&) { missing(); }
+void IpLapackGetrf(Index, Out, Index*, Index, Index&) { missing(); }
+void IpLapackGetrs(Index, Index, In, Index, Index*, Out, Index) { missing(); }
+void IpLapackPpsv(Index, Index, In, Out, Index, Index&) { missing(); }
 
-namespace Ipopt {
-void IpLapackPotrs(Index, Index, const Number*, Index, Number*, Index) { missing(); }
-void IpLapackPotrf(Index, Number*, Index, Index&) { missing(); }
-void IpLapackSyev(bool, Index, Number*, Index, Number*, Index&) { missing(); }
 }  // namespace Ipopt

@@ -1,10 +1,6 @@
 // The two entry points that Rust calls. No exception leaves them.
 
 #include <climits>
-#include <cstdlib>
-#if defined(__GLIBC__)
-#include <malloc.h>
-#endif
 
 #include "IpAlgBuilder.hpp"
 #include "IpIpoptApplication.hpp"
@@ -31,48 +27,39 @@ SmartPtr<RegisteredOptions> registered_options() {
     return registered;
 }
 
-OptionCheck set_option(OptionsList& options, const char* name, const char* text) {
+OptionCheck set_option(OptionsList& options, const Setting& setting) {
+    const char* name = setting.name;
+    const double number = setting.number;
     const SmartPtr<const RegisteredOption> option = registered_options()->GetOption(name);
     if (IsNull(option)) return UNKNOWN_NAME;
-    if (option->Type() == OT_String) return options.SetStringValue(name, text) ? ACCEPTED : INVALID_VALUE;
-    char* end = nullptr;
-    const double number = std::strtod(text, &end);
-    if (end == text || *end != '\0' || !std::isfinite(number)) return INVALID_VALUE;
+    if (option->Type() == OT_String) return options.SetStringValue(name, setting.text) ? ACCEPTED : INVALID_VALUE;
+    if (!std::isfinite(number)) return INVALID_VALUE;
     if (option->Type() == OT_Number) return options.SetNumericValue(name, number) ? ACCEPTED : INVALID_VALUE;
     const bool whole = number == std::floor(number) && std::fabs(number) <= INT_MAX;
     return whole && options.SetIntegerValue(name, static_cast<int>(number)) ? ACCEPTED : INVALID_VALUE;
 }
 
-// IPOPT allocates and frees long vectors all the time. Left alone, glibc hands them back to the
-// kernel, and every new one is paid for in page faults.
-void keep_freed_memory() {
-#if defined(__GLIBC__)
-    static const int once = mallopt(M_MMAP_THRESHOLD, 32 << 20) + mallopt(M_TRIM_THRESHOLD, 128 << 20);
-    (void)once;
-#endif
-}
-
 }  // namespace
 
-extern "C" int epiopt_check_option(const char* name, const char* value) noexcept {
+extern "C" int epiopt_check_option(const Setting* setting) noexcept {
     try {
         OptionsList options(registered_options(), nullptr);
-        return set_option(options, name, value);
+        return set_option(options, *setting);
     } catch (...) {
         return INVALID_VALUE;
     }
 }
 
-// `settings` holds names and values in turn. Returns an ApplicationReturnStatus.
-extern "C" int epiopt_optimize(const Callbacks* rust, const char* const* settings, int count) noexcept {
+// Returns an ApplicationReturnStatus.
+extern "C" int epiopt_optimize(const Callbacks* rust, const Setting* settings, int count) noexcept {
     try {
-        keep_freed_memory();
+        has_avx2.store(rust->has_avx2, std::memory_order_relaxed);
         // IPOPT's log goes to stderr, since stdout may be carrying JSON.
         SmartPtr<Journalist> journalist = new Journalist();
         journalist->AddFileJournal("console", "stderr", J_NONE);
         SmartPtr<OptionsList> options = new OptionsList(registered_options(), journalist);
-        for (int k = 0; k + 1 < count; k += 2) {
-            if (set_option(*options, settings[k], settings[k + 1]) != ACCEPTED) return Invalid_Option;
+        for (int k = 0; k < count; ++k) {
+            if (set_option(*options, settings[k]) != ACCEPTED) return Invalid_Option;
         }
         SmartPtr<IpoptApplication> ipopt = new IpoptApplication(registered_options(), options, journalist);
         // An empty name keeps it from reading an ipopt.opt in the working folder.

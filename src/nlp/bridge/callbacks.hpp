@@ -4,6 +4,13 @@
 enum Quantity { OBJECTIVE, CONSTRAINTS, GRADIENT, JACOBIAN };
 enum Factored { FACTORED, SINGULAR, FAILED };
 
+// An option's value comes as text and as a number, NaN if it is none: `strtod` would follow the locale.
+struct Setting {
+    const char* name;
+    const char* text;
+    double number;
+};
+
 struct Pattern {
     int count;
     const int* row_starts;
@@ -12,6 +19,7 @@ struct Pattern {
 
 struct Callbacks {
     void* context;
+    bool has_avx2;
     int variables;
     int rows;
     const double* variable_min;

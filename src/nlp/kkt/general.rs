@@ -38,6 +38,7 @@ impl General {
             FactorStatus::Success if self.solver.inertia().is_some_and(|inertia| inertia.zero == 0) => {
                 Factorisation::Regular { negative_eigenvalues: self.solver.num_negative_eigenvalues() }
             }
+            FactorStatus::FatalError(_) => Factorisation::Failed,
             _ => Factorisation::Singular,
         }
     }
@@ -48,5 +49,18 @@ impl General {
 
     pub fn improve(&mut self) -> bool {
         self.solver.increase_quality()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fatal_error_is_told_from_a_singular_matrix() {
+        let mut solver = General::new(&Structure { size: 2, entries: vec![(0, 0), (1, 0), (1, 1)] });
+        assert_eq!(solver.factor(&[1.0, 2.0, 1.0]), Factorisation::Regular { negative_eigenvalues: 1 });
+        assert_eq!(solver.factor(&[1.0, 1.0, 1.0]), Factorisation::Singular);
+        assert_eq!(solver.factor(&[1.0, f64::NAN, 1.0]), Factorisation::Failed);
     }
 }

@@ -26,8 +26,12 @@ pub struct Structure {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Factorisation {
-    Regular { negative_eigenvalues: usize },
+    Regular {
+        negative_eigenvalues: usize,
+    },
     Singular,
+    /// For a reason that no regularisation cures, such as an entry that is not a number.
+    Failed,
 }
 
 /// The stage-wise solver, with the general one to fall back on.

@@ -1,7 +1,5 @@
 //! Writes a file under a hidden name and then renames it, so that nobody sees half of it.
-//!
-//! Nothing is synced to the disk: that would cost more than a small solve, and a killed process
-//! loses nothing without it.
+//! It is synced first, or a power cut could leave an empty file in place of the old one.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -51,7 +49,18 @@ fn write_beside(target: &Path, content: &[u8]) -> io::Result<TempPath> {
         .suffix(DRAFT_SUFFIX)
         .make_in(folder_of(target), |path| File::create_new(path))?;
     file.as_file_mut().write_all(content)?;
+    if !content.is_empty() {
+        sync(file.as_file())?;
+    }
     Ok(file.into_temp_path())
+}
+
+/// Some network and virtual file systems cannot sync, which is no reason to refuse them.
+fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => Ok(()),
+        synced => synced,
+    }
 }
 
 fn folder_of(path: &Path) -> &Path {

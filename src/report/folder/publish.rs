@@ -1,7 +1,7 @@
 //! Replaces one result's files by another's.
 //!
 //! Every new file is written in full before any old one is touched, so a full disk loses nothing.
-//! Old plots then go before the new data arrives, so that no plot stands beside another run's data.
+//! Old files that no new one replaces go last, once the new result is in place.
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
@@ -27,8 +27,8 @@ pub enum Earlier {
 pub struct Folder<'a> {
     path: &'a Path,
     set: FileSet,
-    /// Keeps two runs from mixing their files. Not every system can lock a folder.
-    _lock: Option<File>,
+    /// Keeps two runs from mixing their files. Not every system can open and lock a folder.
+    lock: Option<File>,
 }
 
 /// Fails as saving would, if `folder` cannot be written or a result would replace one of `inputs`.
@@ -46,7 +46,7 @@ impl<'a> Folder<'a> {
         if let Some(input) = inputs.iter().find(|input| is_in_the_way(input, path, set)) {
             return Err(SaveError::ReplacesInput { path: input.clone() });
         }
-        Ok(Self { path, set, _lock: File::open(path).ok().filter(|folder| folder.lock().is_ok()) })
+        Ok(Self { path, set, lock: File::open(path).ok().filter(|folder| folder.lock().is_ok()) })
     }
 
     /// Makes `files` the set's only files, in their order, and returns their paths.
@@ -60,14 +60,17 @@ impl<'a> Folder<'a> {
         for (name, _) in files.iter().filter(|(name, _)| present.contains(name) && !ours.contains(name)) {
             set_aside(&self.path.join(name))?;
         }
-        match earlier {
-            Earlier::MoveToPrevious => self.move_to_previous(&ours)?,
-            Earlier::Replace => {
-                let mut stale = ours.iter().filter(|name| !self.set.data().contains(&name.as_str()));
-                stale.try_for_each(|name| remove(&self.path.join(name)))?;
-            }
+        if earlier == Earlier::MoveToPrevious {
+            self.move_to_previous(&ours)?;
         }
-        drafts.into_iter().map(Draft::commit).collect()
+        let written = drafts.into_iter().map(Draft::commit).collect::<Result<_, _>>()?;
+        if let Some(folder) = &self.lock {
+            // Makes the new names last. The files are whole whether or not it can.
+            folder.sync_all().ok();
+        }
+        let mut stale = ours.iter().filter(|old| files.iter().all(|(new, _)| new != *old));
+        stale.try_for_each(|name| remove(&self.path.join(name)))?;
+        Ok(written)
     }
 
     /// Those of `names` that a run wrote into `folder`, with the data last.

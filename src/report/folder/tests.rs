@@ -98,3 +98,17 @@ fn an_input_is_found_under_another_spelling_of_its_path() {
     assert!(check_folder(folder, FileSet::Simulation, &inputs).is_ok());
     assert_eq!(listing(folder), ["previous"]);
 }
+
+/// Whenever a run is killed, the folder holds a plot, the old or the new.
+#[test]
+fn a_plot_is_never_missing_while_results_replace_each_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let save = || publish(folder.path(), &result("run", &["states.svg"]), Earlier::Replace).unwrap();
+    save();
+    std::thread::scope(|scope| {
+        let runs = scope.spawn(|| (0..30).for_each(|_| drop(save())));
+        while !runs.is_finished() {
+            assert!(folder.path().join("states.svg").exists());
+        }
+    });
+}

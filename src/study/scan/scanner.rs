@@ -20,7 +20,8 @@ pub struct Scanner<'a> {
     /// `source` built with the overrides that all points share.
     pub problem: &'a Problem,
     pub options: &'a Options,
-    pub folder: &'a Path,
+    /// Without one, nothing is kept and nothing resumed.
+    pub folder: Option<&'a Path>,
 }
 
 impl Scanner<'_> {
@@ -35,13 +36,15 @@ impl Scanner<'_> {
         let started = Instant::now();
         let grid = Grid::new(self.problem, axes)?;
         let mut numbers = shard.of(&grid.tour()).to_vec();
-        let mut rows = Saved::read(self.folder, &self.key())?.rows;
+        let mut rows = self.saved()?.rows;
         rows.retain(|_, row| row.is_settled());
         let points = numbers.iter().map(|&number| grid.point(number));
         let pending: Vec<_> = points.filter(|point| !rows.contains_key(&label(point))).collect();
         let resumed = numbers.len() - pending.len();
 
-        let journal = &Journal::open(self.folder, &self.key(), shard, &grid.axes)?;
+        let open = |folder| Journal::open(folder, &self.key(), shard, &grid.axes);
+        let journal = self.folder.map(open).transpose()?;
+        let journal = journal.as_ref();
         let Self { source, problem, options, .. } = *self;
         progress.started(numbers.len(), resumed);
         let solved = Workers { source, problem, options, journal, progress }.solve(&pending, threads)?;
@@ -55,9 +58,10 @@ impl Scanner<'_> {
     /// Joins the rows that the shards have saved, and solves nothing. With no `axes`, takes theirs.
     pub fn merge(&self, axes: Vec<Axis>) -> Result<Scan, ScanError> {
         let started = Instant::now();
-        let Saved { axes: saved_axes, rows: mut saved } = Saved::read(self.folder, &self.key())?;
-        let saved_axes =
-            saved_axes.ok_or_else(|| ScanError::NothingToMerge { folder: self.folder.to_owned() })?;
+        let Saved { axes: saved_axes, rows: mut saved } = self.saved()?;
+        let saved_axes = saved_axes.ok_or_else(|| ScanError::NothingToMerge {
+            folder: self.folder.unwrap_or(Path::new(".")).to_owned(),
+        })?;
         let grid = Grid::new(self.problem, if axes.is_empty() { saved_axes } else { axes })?;
 
         let points = grid.tour().len();
@@ -68,6 +72,10 @@ impl Scanner<'_> {
         }
         let rows = labels().filter_map(|point| saved.remove(&point)).collect();
         Ok(self.record(grid, rows, started))
+    }
+
+    fn saved(&self) -> Result<Saved, ScanError> {
+        self.folder.map_or(Ok(Saved::default()), |folder| Saved::read(folder, &self.key()))
     }
 
     /// The scan of `rows`, as if all came from earlier runs.

@@ -25,7 +25,7 @@ pub struct Workers<'a> {
     /// The problem before any parameter is varied.
     pub problem: &'a Problem,
     pub options: &'a Options,
-    pub journal: &'a Journal,
+    pub journal: Option<&'a Journal>,
     pub progress: &'a dyn Progress,
 }
 
@@ -54,7 +54,7 @@ impl Workers<'_> {
         while let Some(task) = queue.next(worker).filter(|_| !self.is_interrupted()) {
             let row = self.solve_point(points[task].clone(), &mut warm)?;
             if row.is_settled() || !self.is_interrupted() {
-                self.journal.record(&row)?;
+                self.journal.map(|journal| journal.record(&row)).transpose()?;
                 self.progress.finished();
                 rows.push(row);
             }

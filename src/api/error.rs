@@ -48,7 +48,9 @@ impl Error {
     /// What the error is about.
     pub fn kind(&self) -> ErrorKind {
         match self.0 {
-            Cause::Input(_) | Cause::Simulate(SimulateError::UnknownPolicy { .. }) => ErrorKind::Input,
+            Cause::Input(_)
+            | Cause::Solve(SolveError::Input(_))
+            | Cause::Simulate(SimulateError::UnknownPolicy { .. }) => ErrorKind::Input,
             Cause::Solve(SolveError::InvalidOption { .. } | SolveError::TooLarge { .. }) => {
                 ErrorKind::Options
             }

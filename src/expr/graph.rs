@@ -92,12 +92,12 @@ impl Graph {
     }
 
     pub fn binary(&mut self, operation: Binary, a: Expr, b: Expr) -> Expr {
-        use Binary::{Add, Div, Mul, Pow, Sub};
+        use Binary::{Add, Div, Mul, Pow, Sub, When};
         match (operation, self.as_constant(a), self.as_constant(b)) {
             (_, Some(x), Some(y)) => return self.constant(operation.value(x, y)),
-            (Add, Some(0.0), _) | (Mul, Some(1.0), _) => return b,
-            (Add | Sub, _, Some(0.0)) | (Mul | Div | Pow, _, Some(1.0)) => return a,
-            (Mul | Div, Some(0.0), _) | (Mul, _, Some(0.0)) => return Expr::ZERO,
+            (Add, Some(0.0), _) | (Mul | When, Some(1.0), _) => return b,
+            (Add | Sub, _, Some(0.0)) | (Mul | Div | Pow | When, _, Some(1.0)) => return a,
+            (Mul | Div | When, Some(0.0), _) | (Mul | When, _, Some(0.0)) => return Expr::ZERO,
             (Sub, ..) if a == b => return Expr::ZERO,
             (Pow, _, Some(0.0)) => return Expr::ONE,
             (Sub, Some(0.0), _) | (Mul, Some(-1.0), _) => return self.neg(b),
@@ -130,6 +130,42 @@ impl Graph {
 
     pub fn div(&mut self, a: Expr, b: Expr) -> Expr {
         self.binary(Binary::Div, a, b)
+    }
+
+    /// `value` where `condition` is 1, and 0 where it is 0.
+    pub fn when(&mut self, condition: Expr, value: Expr) -> Expr {
+        self.binary(Binary::When, condition, value)
+    }
+
+    /// `a` where `condition` is 1, and `b` where it is 0. The other may be undefined there.
+    pub fn select(&mut self, condition: Expr, a: Expr, b: Expr) -> Expr {
+        let otherwise = self.not(condition);
+        let (a, b) = (self.when(condition, a), self.when(otherwise, b));
+        self.add(a, b)
+    }
+
+    pub fn not(&mut self, condition: Expr) -> Expr {
+        match self.node(condition) {
+            Node::Binary(Binary::Sub, Expr::ONE, inner) => inner,
+            _ => self.sub(Expr::ONE, condition),
+        }
+    }
+
+    /// Whether the value of `expr` moves only in jumps.
+    pub fn is_switch(&self, expr: Expr) -> bool {
+        matches!(
+            self.node(expr),
+            Node::Unary(Unary::Sign | Unary::Floor, _) | Node::Binary(Binary::AtMost, ..)
+        )
+    }
+
+    /// What `expr` is computed from directly.
+    pub fn operands(&self, expr: Expr) -> Vec<Expr> {
+        match self.node(expr) {
+            Node::Constant(_) | Node::Symbol(_) => Vec::new(),
+            Node::Unary(_, a) => vec![a],
+            Node::Binary(_, a, b) => vec![a, b],
+        }
     }
 
     /// Every node that `roots` are computed from, operands first.
@@ -174,21 +210,28 @@ impl Graph {
     pub fn rebuild(&mut self, root: Expr, change: impl Fn(&mut Self, Expr, Expr) -> Expr) -> Expr {
         let mut image: FxHashMap<Expr, Expr> = FxHashMap::default();
         for expr in self.reachable(&[root]) {
-            let new = match self.node(expr) {
-                Node::Constant(_) | Node::Symbol(_) => expr,
-                Node::Unary(operation, a) => self.unary(operation, image[&a]),
-                Node::Binary(operation, a, b) => self.binary(operation, image[&a], image[&b]),
-            };
+            let new = self.with_operands(expr, |operand| image[&operand]);
             image.insert(expr, change(self, expr, new));
         }
         image[&root]
     }
 
+    /// The operation of `expr` on the `image` of each of its operands.
+    pub fn with_operands(&mut self, expr: Expr, image: impl Fn(Expr) -> Expr) -> Expr {
+        match self.node(expr) {
+            Node::Constant(_) | Node::Symbol(_) => expr,
+            Node::Unary(operation, a) => self.unary(operation, image(a)),
+            Node::Binary(operation, a, b) => self.binary(operation, image(a), image(b)),
+        }
+    }
+
     /// The value of one expression. In a loop, compile a [`Tape`](super::Tape) instead.
     pub fn evaluate(&self, root: Expr, value_of: impl Fn(Symbol) -> f64) -> f64 {
-        if let Some(value) = self.as_constant(root) {
-            return value;
-        }
+        self.as_constant(root).unwrap_or_else(|| self.values(root, value_of)[&root])
+    }
+
+    /// The value of every node that `root` is computed from.
+    pub fn values(&self, root: Expr, value_of: impl Fn(Symbol) -> f64) -> FxHashMap<Expr, f64> {
         let mut values: FxHashMap<Expr, f64> = FxHashMap::default();
         for expr in self.reachable(&[root]) {
             let value = match self.node(expr) {
@@ -199,6 +242,6 @@ impl Graph {
             };
             values.insert(expr, value);
         }
-        values[&root]
+        values
     }
 }

@@ -1,7 +1,9 @@
 //! Expressions: a shared graph, its exact derivatives, and flat tapes that evaluate it.
 
 mod derivative;
+mod foreign;
 mod graph;
+mod interval;
 mod operation;
 mod parser;
 mod syntax;
@@ -11,6 +13,7 @@ pub(crate) mod tests;
 mod token;
 
 pub use graph::{Expr, Graph, Node, Symbol};
+pub use interval::{Enclosure, Interval};
 pub use operation::{Binary, Unary};
 pub use parser::{MAX_NESTING, parse};
 pub use syntax::{Comparator, Form, Loop, Reduction, Syntax, SyntaxError};

@@ -19,8 +19,9 @@ pub enum Unary {
     Cosh,
     Tanh,
     Abs,
-    /// -1, 0 or 1. Arises only as the derivative of `abs`.
+    /// -1, 0 or 1.
     Sign,
+    Floor,
 }
 
 /// An operation of two arguments.
@@ -34,8 +35,10 @@ pub enum Binary {
     Atan2,
     Min,
     Max,
-    /// 1 where `a <= b`, else 0. Arises only as the derivative of `min` and `max`.
+    /// 1 where `a <= b`, else 0.
     AtMost,
+    /// `a·b`, but 0 where `a` is 0 even if `b` is undefined. `a` is a condition, and has no derivative.
+    When,
 }
 
 impl Unary {
@@ -58,6 +61,7 @@ impl Unary {
             Self::Abs => a.abs(),
             Self::Sign if a == 0.0 => 0.0,
             Self::Sign => a.signum(),
+            Self::Floor => a.floor(),
         }
     }
 
@@ -91,7 +95,7 @@ impl Unary {
             Self::Cosh => g.unary(Self::Sinh, a),
             Self::Tanh => with_square(g, Binary::Sub, y),
             Self::Abs => g.unary(Self::Sign, a),
-            Self::Sign => Expr::ZERO,
+            Self::Sign | Self::Floor => Expr::ZERO,
         }
     }
 }
@@ -117,6 +121,8 @@ impl Binary {
             Self::Min => a.min(b),
             Self::Max => a.max(b),
             Self::AtMost => f64::from(a <= b),
+            Self::When if a == 0.0 => 0.0,
+            Self::When => a * b,
         }
     }
 
@@ -149,6 +155,7 @@ impl Binary {
                 (takes_a, g.sub(Expr::ONE, takes_a))
             }
             Self::AtMost => (Expr::ZERO, Expr::ZERO),
+            Self::When => (Expr::ZERO, a),
         }
     }
 }

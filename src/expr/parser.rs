@@ -1,7 +1,9 @@
 //! Text to a syntax tree, by recursive descent.
 //!
 //! ```text
-//! expression = sum { comparator sum }
+//! expression = all { or all }
+//! all        = { not } comparison { and { not } comparison }
+//! comparison = sum { comparator sum }
 //! sum        = product { (+ | -) product }
 //! product    = signed { (* | /) signed }
 //! signed     = (+ | -) signed | atom [ ^ signed ]
@@ -11,16 +13,24 @@
 
 use std::ops::Range;
 
+use super::foreign::translation;
 use super::token::{Token, is_name, tokenize};
 use super::{Binary, Form, Loop, Reduction, Syntax, SyntaxError};
 
 /// How deeply brackets, calls, signs and powers may nest in one expression.
 pub const MAX_NESTING: usize = 200;
 
+/// The words that follow an operand.
+const WORDS: [&str; 5] = ["for", "in", "if", "and", "or"];
+
 type Parsed<T = Syntax> = Result<T, SyntaxError>;
 
 /// Parses the whole of `text`.
 pub fn parse(text: &str) -> Parsed {
+    parse_whole(text).map_err(|error| translation(text).unwrap_or(error))
+}
+
+fn parse_whole(text: &str) -> Parsed {
     let mut parser = Parser { text, tokens: tokenize(text)?, next: 0, depth: 0 };
     let syntax = parser.expression()?;
     if *parser.peek() == Token::End { Ok(syntax) } else { Err(parser.unexpected_after_operand()) }
@@ -67,7 +77,48 @@ impl Parser<'_> {
         Syntax { span: start..self.previous_span().end, form }
     }
 
+    /// `and`, `or` and `not` are words of logic only where a name could not stand.
     fn expression(&mut self) -> Parsed {
+        let (mut any, mut all) = (Vec::new(), Vec::new());
+        let mut starts = [self.span().start; 2];
+        loop {
+            let (start, negations) = (self.span().start, self.negations());
+            let mut operand = self.comparison()?;
+            // Two negations make a condition of a number, and more add nothing.
+            for _ in 0..negations.min(2 - negations % 2) {
+                operand = self.finish(start, Form::Not(Box::new(operand)));
+            }
+            all.push(operand);
+            if !(self.take(&Token::And) || self.take_word("and")) {
+                any.push(self.joined(starts[1], std::mem::take(&mut all), Form::All));
+                if !(self.take(&Token::Or) || self.take_word("or")) {
+                    return Ok(self.joined(starts[0], any, Form::Any));
+                }
+                starts[1] = self.span().start;
+            }
+        }
+    }
+
+    /// The only one of `parts`, or else all of them in `form`.
+    fn joined(&self, start: usize, mut parts: Vec<Syntax>, form: fn(Vec<Syntax>) -> Form) -> Syntax {
+        if parts.len() == 1 { parts.remove(0) } else { self.finish(start, form(parts)) }
+    }
+
+    /// Takes and counts the signs of negation ahead.
+    fn negations(&mut self) -> usize {
+        let first = self.next;
+        loop {
+            let has_operand = match self.ahead(1) {
+                Token::Name(word) => !WORDS.contains(&word.as_str()),
+                other => matches!(other, Token::Number(_) | Token::Open('(') | Token::Not),
+            };
+            if !(self.take(&Token::Not) || (has_operand && self.take_word("not"))) {
+                return self.next - first;
+            }
+        }
+    }
+
+    fn comparison(&mut self) -> Parsed {
         let start = self.span().start;
         let first = self.chain([Binary::Add, Binary::Sub], Self::product)?;
         let mut rest = Vec::new();
@@ -230,6 +281,7 @@ impl Parser<'_> {
         let (previous, found) = (&self.text[self.previous_span()], &self.text[self.span()]);
         match self.peek() {
             Token::End if self.next == 0 => SyntaxError::new(0..0, "the expression is empty"),
+            Token::Or => SyntaxError::new(self.span(), "unexpected `|`").with_help("write |x| as `abs(x)`"),
             Token::End => {
                 SyntaxError::new(self.previous_span(), format!("expected a value after `{previous}`"))
             }
@@ -249,7 +301,7 @@ impl Parser<'_> {
             }
             Token::Close(_) => unexpected.with_help("remove it, or add the bracket that it closes"),
             Token::Name(word) if word == "for" => unexpected.with_help("a sum is `sum(x[a] for a in age)`"),
-            Token::Name(word) if word == "if" => unexpected.with_help("use `min` and `max`, or [[stages]]"),
+            Token::Name(word) if word == "if" => unexpected.with_help("write `if(condition, a, b)`"),
             Token::Name(_)
                 if self.next == 1
                     && self.tokens.len() == 3
@@ -270,7 +322,7 @@ impl Parser<'_> {
 
     /// The text with a `*` wherever two operands meet.
     fn with_products(&self) -> String {
-        let is_operand = |token: &Token| !["for", "in", "if"].iter().any(|word| is_word(token, word));
+        let is_operand = |token: &Token| !WORDS.iter().chain(&["not"]).any(|word| is_word(token, word));
         let mut mended = String::new();
         let mut copied = 0;
         for ((left, before), (right, after)) in self.tokens.iter().zip(&self.tokens[1..]) {

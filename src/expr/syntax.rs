@@ -33,6 +33,11 @@ pub enum Form {
     Chain(Box<Syntax>, Vec<(Binary, Syntax)>),
     /// `a <= b <= c`.
     Comparison(Box<Syntax>, Vec<(Comparator, Syntax)>),
+    /// `a and b`.
+    All(Vec<Syntax>),
+    /// `a or b`.
+    Any(Vec<Syntax>),
+    Not(Box<Syntax>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -75,6 +80,29 @@ impl Comparator {
 }
 
 impl Syntax {
+    /// Whether it is true or false.
+    pub fn is_condition(&self) -> bool {
+        matches!(self.form, Form::Comparison(..) | Form::All(_) | Form::Any(_) | Form::Not(_))
+    }
+
+    /// The expressions directly inside it, but for subscripts.
+    pub fn parts(&self) -> Vec<&Self> {
+        match &self.form {
+            Form::Number(_) | Form::Label(_) | Form::Name { .. } => Vec::new(),
+            Form::Call { arguments: parts, .. } | Form::All(parts) | Form::Any(parts) => {
+                parts.iter().collect()
+            }
+            Form::Reduction(reduction) => reduction.condition.iter().chain([&reduction.body]).collect(),
+            Form::Negation(operand) | Form::Not(operand) => vec![operand],
+            Form::Chain(first, rest) => {
+                [&**first].into_iter().chain(rest.iter().map(|next| &next.1)).collect()
+            }
+            Form::Comparison(first, rest) => {
+                [&**first].into_iter().chain(rest.iter().map(|next| &next.1)).collect()
+            }
+        }
+    }
+
     /// The name, if this is a name without subscripts.
     pub fn as_word(&self) -> Option<&str> {
         match &self.form {

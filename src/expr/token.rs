@@ -21,6 +21,9 @@ pub(super) enum Token {
     /// An exponent in raised digits, as in `x²`.
     Superscript(f64),
     Comparator(Comparator),
+    And,
+    Or,
+    Not,
     Open(char),
     Close(char),
     Comma,
@@ -130,6 +133,8 @@ fn sign(text: &str, first: char) -> Option<(Token, usize)> {
         Some(">=") => Some(Token::Comparator(Comparator::AtLeast)),
         Some("==") => Some(Token::Comparator(Comparator::Equal)),
         Some("!=") => Some(Token::Comparator(Comparator::Unequal)),
+        Some("&&") => Some(Token::And),
+        Some("||") => Some(Token::Or),
         _ => None,
     };
     if let Some(token) = pair {
@@ -145,6 +150,9 @@ fn sign(text: &str, first: char) -> Option<(Token, usize)> {
         '≠' => Token::Comparator(Comparator::Unequal),
         '<' => Token::Comparator(Comparator::Below),
         '>' => Token::Comparator(Comparator::Above),
+        '&' | '∧' => Token::And,
+        '|' | '∨' => Token::Or,
+        '!' | '¬' => Token::Not,
         '(' | '[' | '{' => Token::Open(first),
         ')' | ']' | '}' => Token::Close(first),
         ',' => Token::Comma,
@@ -169,10 +177,11 @@ fn stray(text: &str, first: char, offset: usize) -> SyntaxError {
             .with_help("quotes go around a label, as in `S['child']`");
     }
     let help = match first {
-        '=' => "a constraint compares with `<=`, `>=` or `==`; any other value is just the right-hand side",
+        '=' => {
+            "a constraint or a condition compares with `<=`, `>=` or `==`; any other value is just the right-hand side"
+        }
         '%' => "write a percentage as a fraction: 0.05 for 5%",
         '.' => "a name has only letters, digits and `_`",
-        '|' => "write |x| as `abs(x)`",
         '√' => "write √x as `sqrt(x)`",
         '∫' => "write an integral as `integral(x)`",
         '∑' => "write a sum as `sum(x[a] for a in age)`",

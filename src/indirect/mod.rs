@@ -40,6 +40,8 @@ pub enum NotApplicable {
         "a stage's end or a functional's time is free (it depends on `{variable}`), and a sweep needs fixed times"
     )]
     FreeTime { variable: String },
+    #[error("the stage `{stage}` begins with a jump of the states, and a sweep needs them continuous")]
+    Jump { stage: String },
     #[error("the bounds of `{control}` leave it no value for some of the time")]
     NoAllowedValue { control: String },
     #[error("the model is too stiff or too unstable for RK4, which is still inaccurate with {steps} steps")]
@@ -57,6 +59,9 @@ pub fn sweep(
     deadline: &Deadline,
 ) -> Result<Solution, NotApplicable> {
     let started = Instant::now();
+    if let Some(stage) = problem.stages.iter().find(|stage| !stage.jumps.is_empty()) {
+        return Err(NotApplicable::Jump { stage: stage.name.clone() });
+    }
     let formulation = Formulation::new(problem);
     require_fixed_times(problem, &formulation)?;
     let timeline = Timeline::new(problem, &problem.variable_guesses());

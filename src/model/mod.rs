@@ -2,9 +2,13 @@
 
 mod compile;
 mod data;
+mod divisors;
 mod document;
 mod error;
+mod events;
 mod examples;
+mod expressions;
+mod flows;
 mod glossary;
 pub mod limits;
 mod policy;
@@ -20,13 +24,17 @@ mod tests;
 mod timeline;
 
 pub use data::read_controls;
+pub use divisors::Divisors;
 pub use error::{Diagnostic, InputError};
+pub use events::Landmarks;
 pub use examples::{Example, examples};
+pub use flows::{Arrow, Flows};
 pub use glossary::{Glossary, split_element};
 pub use policy::{Member, Policy, Pool, Rule};
 pub use problem::*;
 pub use running::{Running, fill};
 pub use series::{Interpolation, Series};
 pub use source::Source;
+pub use spectral::spectral_radius;
 pub use spelling::{closest, suggest};
 pub use timeline::{Break, Segment, Timeline};

@@ -9,7 +9,7 @@ use chrono::NaiveDate;
 use indexmap::IndexMap;
 
 use super::data::DateOrder;
-use super::{Glossary, Policy, Running, Series, fill};
+use super::{Diagnostic, Divisors, Flows, Glossary, InputError, Landmarks, Policy, Running, Series, fill};
 use crate::expr::{Expr, Graph, Symbol};
 use crate::solution::{Scheme, Sense, Trajectory};
 
@@ -42,6 +42,7 @@ pub struct Problem {
     pub(crate) start: f64,
     /// Every parameter's value outside the stages, by element: `beta`, `pop[child]`.
     pub(crate) parameters: IndexMap<String, f64>,
+    /// The file's, then without a name those that stand for conditions on the time.
     pub(crate) series: Vec<Series>,
     pub(crate) variables: Vec<Variable>,
     pub(crate) states: Vec<State>,
@@ -53,6 +54,14 @@ pub struct Problem {
     pub(crate) sense: Sense,
     /// A terminal expression, with the sign the user gave it.
     pub(crate) objective: Formula,
+    /// Without one in the file, the objective is 0.
+    pub(crate) has_objective: bool,
+    /// Why the problem can be simulated but not solved, if so.
+    pub(crate) obstacles: Vec<Diagnostic>,
+    pub(crate) flows: Flows,
+    pub(crate) reproduction: Option<Reproduction>,
+    pub(crate) landmarks: Landmarks,
+    pub(crate) divisors: Divisors,
     /// Terminal expressions.
     pub(crate) outputs: IndexMap<String, Formula>,
     /// The built-in `none` first, then the file's.
@@ -121,6 +130,24 @@ pub struct Stage {
     pub dynamics: Vec<Formula>,
     /// For each control.
     pub bounds: Vec<Bounds>,
+    /// They happen together as the stage begins, even if it has no length. Only in continuous time.
+    pub jumps: Vec<Jump>,
+}
+
+/// A state's new value: a running expression without controls, of the states before the jump.
+#[derive(Clone, Debug)]
+pub struct Jump {
+    pub state: usize,
+    pub value: Formula,
+}
+
+/// What the next-generation matrix is made from.
+#[derive(Clone, Debug)]
+pub struct Reproduction {
+    /// The infected states, sorted.
+    pub infected: Vec<usize>,
+    /// Each of them that new infections enter, and their rate in each stage.
+    pub new: Vec<(usize, Vec<Expr>)>,
 }
 
 /// One number taken from a whole trajectory.
@@ -225,26 +252,14 @@ impl Problem {
         registers[running.time()] = time;
     }
 
-    /// Every expression that is evaluated along a stage.
-    pub(crate) fn stage_exprs(&self, stage: usize) -> Vec<Expr> {
-        let mut exprs: Vec<Expr> = self.stages[stage].dynamics.iter().map(|formula| formula.expr).collect();
-        exprs.extend(self.functionals.iter().map(|functional| functional.argument[stage]));
-        for constraint in &self.constraints {
-            if let Scope::Path(stages) = &constraint.scope {
-                exprs.extend(stages[stage].iter().flat_map(|side| [side.left, side.right]));
-            }
-        }
-        exprs
+    /// Whether any of `stages` resets a state.
+    pub(crate) fn has_jumps(&self, stages: std::ops::Range<usize>) -> bool {
+        stages.into_iter().any(|stage| !self.stages[stage].jumps.is_empty())
     }
 
-    /// Every expression that is evaluated along the trajectory.
-    pub(crate) fn running_exprs(&self) -> Vec<Expr> {
-        (0..self.stages.len()).flat_map(|stage| self.stage_exprs(stage)).collect()
-    }
-
-    /// The dynamics of every state, stage after stage.
-    pub(crate) fn rate_exprs(&self) -> Vec<Expr> {
-        self.stages.iter().flat_map(|stage| &stage.dynamics).map(|formula| formula.expr).collect()
+    /// Fails if the problem can be simulated, but not solved.
+    pub(crate) fn check_solvable(&self) -> Result<(), InputError> {
+        if self.obstacles.is_empty() { Ok(()) } else { Err(InputError::new(self.obstacles.clone())) }
     }
 
     pub(crate) fn variable_guesses(&self) -> Vec<f64> {

@@ -1,5 +1,7 @@
 //! The horizon, cut wherever the problem stops being smooth or a functional needs a node.
 
+use std::ops::Range;
+
 use super::{FunctionalKind, Interpolation, Problem};
 use crate::expr::Expr;
 
@@ -44,6 +46,16 @@ const COINCIDENT: f64 = 1e-11;
 impl Timeline {
     /// Has no segment if the horizon has no positive length at these `variables`.
     pub fn new(problem: &Problem, variables: &[f64]) -> Self {
+        Self::with_stops(problem, variables, &[])
+    }
+
+    /// Also cut at the landmarks that move with the variables. A mesh cannot follow those, and is
+    /// refined around them by the error that the simulation shows.
+    pub fn for_simulation(problem: &Problem, variables: &[f64]) -> Self {
+        Self::with_stops(problem, variables, &problem.landmarks.moving(problem, variables))
+    }
+
+    fn with_stops(problem: &Problem, variables: &[f64], stops: &[f64]) -> Self {
         let at = |expr: Expr, jumps: bool| Break {
             time: problem.terminal_value(expr, variables, &[]),
             free: problem.graph.as_constant(expr).is_none().then_some(expr),
@@ -65,6 +77,11 @@ impl Timeline {
             }
         }
         inner.extend(data_breaks(problem, end.time));
+        inner.extend(problem.landmarks.fixed.iter().chain(stops).map(|&time| Break {
+            time,
+            free: None,
+            jumps: false,
+        }));
         let margin = COINCIDENT * (end.time - start);
         let later = inner.iter().filter(|inner| inner.free.is_none() && inner.time >= end.time - margin);
         let beyond = later.map(|inner| inner.time).fold(f64::INFINITY, f64::min);
@@ -106,6 +123,12 @@ impl Timeline {
     /// The segment that holds `time`: at a break the later one, and past the end the last.
     pub fn segment_at(&self, time: f64) -> usize {
         self.segments.partition_point(|segment| segment.to <= time).min(self.segments.len() - 1)
+    }
+
+    /// The stages that begin where the segment `index` does, with those of no length.
+    pub fn stages_begun(&self, index: usize) -> Range<usize> {
+        index.checked_sub(1).map_or(0, |previous| self.segments[previous].stage + 1)
+            ..self.segments[index].stage + 1
     }
 
     pub fn stage_at(&self, time: f64) -> usize {

@@ -3,6 +3,7 @@
 mod checks;
 mod extremes;
 mod integrator;
+mod jumps;
 mod outcomes;
 mod pace;
 mod policy;

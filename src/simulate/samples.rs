@@ -44,8 +44,8 @@ impl Samples {
         let kept = |(column, &control): (&Vec<f64>, &f64)| {
             column.last().is_some_and(|last| (last - control).abs() <= 1e-12 * control.abs())
         };
-        let repeats =
-            || trajectory.time.last() == Some(&time) && trajectory.controls.iter().zip(controls).all(kept);
+        let columns = trajectory.states.iter().zip(values).chain(trajectory.controls.iter().zip(controls));
+        let repeats = || trajectory.time.last() == Some(&time) && { columns }.all(kept);
         if self.mirrors_schedule || repeats() {
             return;
         }

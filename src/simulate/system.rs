@@ -40,6 +40,8 @@ pub struct System<'p> {
     gates: Vec<f64>,
     /// The last rate that was not finite although the vector was, and when.
     fault: Option<(usize, f64)>,
+    /// The running symbols then.
+    fault_inputs: Vec<f64>,
 }
 
 impl<'p> System<'p> {
@@ -70,6 +72,7 @@ impl<'p> System<'p> {
             spans: spans.collect(),
             gates: vec![0.0; program.integrals.len()],
             fault: None,
+            fault_inputs: Vec::new(),
         }
     }
 
@@ -164,6 +167,7 @@ impl<'p> System<'p> {
             && values.iter().all(|value| value.is_finite())
         {
             self.fault = Some((index, time));
+            self.fault_inputs.clone_from(&self.inputs);
         }
     }
 
@@ -211,13 +215,15 @@ impl<'p> System<'p> {
         self.fault = None;
     }
 
+    /// Where a rate that is not finite comes from, and the divisor that is 0 if one is.
     fn origin(&self, component: usize) -> String {
-        let dynamics = &self.problem.stages[self.stage].dynamics;
-        if let Some(formula) = dynamics.get(component) {
-            return formula.origin.clone();
-        }
-        match self.program.integrals.get(component - dynamics.len()) {
-            Some(&index) => self.problem.functionals[index].origin.clone(),
+        let (problem, dynamics) = (self.problem, &self.problem.stages[self.stage].dynamics);
+        let integral =
+            || Some(&problem.functionals[*self.program.integrals.get(component - dynamics.len())?]);
+        let formula = dynamics.get(component).map(|formula| (formula.expr, &formula.origin));
+        match formula.or_else(|| integral().map(|integral| (integral.argument[self.stage], &integral.origin)))
+        {
+            Some((expr, origin)) => problem.blame(origin, expr, &self.fault_inputs),
             None => "the integral term of a PID rule".to_owned(),
         }
     }

@@ -1,5 +1,7 @@
 //! One simulation, from the start of the horizon to its end.
 
+use std::ops::Range;
+
 use super::checks::Findings;
 use super::extremes::Extremes;
 use super::integrator::Integrator;
@@ -7,7 +9,7 @@ use super::program::Program;
 use super::samples::Samples;
 use super::system::System;
 use super::vector::Vector;
-use super::{PiecewiseRun, Request, Run, SimulationError, Steering};
+use super::{PiecewiseRun, Request, Run, SimulationError, Steering, jumps};
 use crate::model::{FunctionalKind, Problem, Segment, Timeline};
 use crate::solution::Trajectory;
 
@@ -49,7 +51,7 @@ impl<'p> Walk<'p> {
     ) -> Outcome<Self> {
         let Request { steering, variables, initial, tolerance } = request;
         let fixed = |expr| problem.terminal_value(expr, variables, &[]);
-        let timeline = Timeline::new(problem, variables);
+        let timeline = Timeline::for_simulation(problem, variables);
         if timeline.segments.is_empty() {
             let end = problem.stages.last().map_or(problem.start, |stage| fixed(stage.end));
             return Err(SimulationError::EmptyHorizon { end });
@@ -94,7 +96,8 @@ impl<'p> Walk<'p> {
     }
 
     pub fn finish(mut self) -> Outcome<PiecewiseRun> {
-        for segment in self.timeline.segments.clone() {
+        for (index, segment) in self.timeline.segments.clone().into_iter().enumerate() {
+            self.jump(self.timeline.stages_begun(index), segment)?;
             match self.problem.discrete {
                 true => self.iterate_segment(segment)?,
                 false => self.integrate_segment(segment)?,
@@ -110,6 +113,17 @@ impl<'p> Walk<'p> {
 
     fn margin(&self) -> f64 {
         COINCIDENT * (self.timeline.end() - self.timeline.start())
+    }
+
+    /// Resets the states as `stages` begin. A schedule has a sample on each side of that.
+    fn jump(&mut self, stages: Range<usize>, segment: Segment) -> Outcome {
+        if !self.problem.has_jumps(stages.clone()) {
+            return Ok(());
+        }
+        if segment.from > self.problem.start {
+            self.pass_sample(segment.from + self.margin());
+        }
+        jumps::apply(self.problem, stages, segment, self.variables, self.integrator.restart())
     }
 
     fn integrate_segment(&mut self, segment: Segment) -> Outcome {
@@ -167,19 +181,25 @@ impl<'p> Walk<'p> {
     fn pass_samples(&mut self, time: f64) -> usize {
         let Some(schedule) = self.schedule else { return 0 };
         let first = self.next_sample;
-        while schedule.time.get(self.next_sample).is_some_and(|&sample| sample <= time) {
-            self.samples.at_sample(self.integrator.values());
-            if self.piecewise {
-                let values = self.integrator.restart();
-                values
-                    .iter_mut()
-                    .zip(&schedule.states)
-                    .for_each(|(value, state)| *value = state[self.next_sample]);
-            }
-            self.next_sample += 1;
-        }
+        while self.pass_sample(time).is_some() {}
         self.system.follow(schedule, self.next_sample);
         self.next_sample - first
+    }
+
+    /// Passes the next sample of the schedule, if there is one up to `time`.
+    fn pass_sample(&mut self, time: f64) -> Option<()> {
+        let schedule = self.schedule?;
+        schedule.time.get(self.next_sample).filter(|&&sample| sample <= time)?;
+        self.samples.at_sample(self.integrator.values());
+        if self.piecewise {
+            let values = self.integrator.restart();
+            values
+                .iter_mut()
+                .zip(&schedule.states)
+                .for_each(|(value, state)| *value = state[self.next_sample]);
+        }
+        self.next_sample += 1;
+        Some(())
     }
 
     /// Starts afresh at the present, where the equations, the controls or the states may have jumped.

@@ -46,6 +46,7 @@ pub struct Simulation {
     pub(crate) policy: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) controls_file: Option<String>,
+    /// NaN, and in JSON null, if the problem has none.
     pub(crate) objective: f64,
     pub(crate) sense: Sense,
     pub(crate) parameters: IndexMap<String, f64>,
@@ -107,7 +108,7 @@ fn simulate_from(
         format: RESULT_FORMAT,
         policy,
         controls_file,
-        objective: run.objective,
+        objective: if problem.has_objective { run.objective } else { f64::NAN },
         sense: problem.sense,
         parameters: problem.parameters.clone(),
         variables: problem.variables.iter().map(|variable| variable.name.clone()).zip(variables).collect(),

@@ -6,7 +6,7 @@ use super::{Options, collocation, policies, record};
 use crate::analysis::pontryagin_residuals;
 use crate::direct::Iterate;
 use crate::indirect::sweep;
-use crate::model::Problem;
+use crate::model::{InputError, Problem};
 use crate::simulate::{SimulationError, Simulator};
 use crate::solution::{Deadline, Method, RESULT_FORMAT, Solution, Status};
 
@@ -21,6 +21,8 @@ pub enum SolveError {
     TooLarge { intervals: usize, most: usize, gigabytes: usize },
     #[error("the sweep does not apply: {reason}")]
     SweepNotApplicable { reason: String },
+    #[error(transparent)]
+    Input(#[from] InputError),
     #[error(transparent)]
     Model(#[from] SimulationError),
 }
@@ -49,6 +51,7 @@ pub fn solve_from(
 ) -> Result<(Solution, Option<WarmStart>), SolveError> {
     let started = Instant::now();
     options.check()?;
+    problem.check_solvable()?;
     let deadline = Deadline::new(options.time_limit, options.interrupt.clone());
     let simulator = Simulator::new(problem);
     let (mut solution, iterate) = match options.method {

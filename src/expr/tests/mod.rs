@@ -1,6 +1,7 @@
 //! Seeded property tests of the parser, the derivatives and the tapes.
 
 mod derivatives;
+mod intervals;
 mod parser;
 mod tapes;
 
@@ -19,9 +20,9 @@ const SYMBOLS: [Symbol; 3] = [Symbol::State(0), Symbol::Control(0), Symbol::Time
 
 type Point = [f64; SYMBOLS.len()];
 
-const UNARY: [Unary; 15] = {
+const UNARY: [Unary; 16] = {
     use Unary::*;
-    [Neg, Exp, Log, Sqrt, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Abs, Sign]
+    [Neg, Exp, Log, Sqrt, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Abs, Sign, Floor]
 };
 
 const BINARY: [Binary; 9] = {
@@ -36,6 +37,8 @@ enum Tree {
     Input(usize),
     Unary(Unary, Box<Tree>),
     Binary(Binary, Box<Tree>, Box<Tree>),
+    /// The second if the first is at most 0, and else the third.
+    Branch([Box<Tree>; 3]),
 }
 
 impl Tree {
@@ -45,6 +48,7 @@ impl Tree {
             Self::Input(position) => point[*position],
             Self::Unary(operation, a) => operation.value(a.value(point)),
             Self::Binary(operation, a, b) => operation.value(a.value(point), b.value(point)),
+            Self::Branch([test, a, b]) => if test.value(point) <= 0.0 { a } else { b }.value(point),
         }
     }
 
@@ -53,12 +57,19 @@ impl Tree {
         const MARGIN: f64 = 0.1;
         let is_clear = match self {
             Self::Number(_) | Self::Input(_) => true,
+            Self::Branch([test, a, b]) => {
+                let x = test.value(point);
+                x.abs() > MARGIN
+                    && test.is_smooth_at(point)
+                    && if x <= 0.0 { a } else { b }.is_smooth_at(point)
+            }
             Self::Unary(operation, a) => {
                 let x = a.value(point);
                 let distance = match operation {
                     Unary::Log | Unary::Sqrt => x,
                     Unary::Asin | Unary::Acos => 1.0 - x.abs(),
                     Unary::Abs | Unary::Sign => x.abs(),
+                    Unary::Floor => (x - x.round()).abs(),
                     Unary::Tan => x.cos().abs(),
                     _ => 1.0,
                 };
@@ -92,6 +103,11 @@ impl Tree {
                 let (a, b) = (a.add_to(graph), b.add_to(graph));
                 graph.binary(*operation, a, b)
             }
+            Self::Branch(parts) => {
+                let [test, a, b] = parts.each_ref().map(|part| part.add_to(graph));
+                let holds = graph.binary(Binary::AtMost, test, Expr::ZERO);
+                graph.select(holds, a, b)
+            }
         }
     }
 }
@@ -106,6 +122,7 @@ fn trees() -> impl Strategy<Value = Tree> {
         let inner = inner.prop_map(Box::new);
         prop_oneof![
             1 => (select(&UNARY[..]), inner.clone()).prop_map(|(operation, a)| Tree::Unary(operation, a)),
+            1 => [inner.clone(), inner.clone(), inner.clone()].prop_map(Tree::Branch),
             2 => (select(&BINARY[..]), inner.clone(), inner)
                 .prop_map(|(operation, a, b)| Tree::Binary(operation, a, b)),
         ]

@@ -60,11 +60,7 @@ impl<'a> Printer<'a> {
         abbreviate: impl Fn(usize) -> String,
     ) -> Self {
         let order = graph.reachable(roots);
-        let operands = order.iter().flat_map(|&expr| match graph.node(expr) {
-            Node::Unary(_, a) => vec![a],
-            Node::Binary(_, a, b) => vec![a, b],
-            Node::Constant(_) | Node::Symbol(_) => Vec::new(),
-        });
+        let operands = order.iter().flat_map(|&expr| graph.operands(expr));
         let mut uses: FxHashMap<Expr, usize> = FxHashMap::default();
         operands.for_each(|expr| *uses.entry(expr).or_default() += 1);
         let mut takes = uses.clone();
@@ -121,6 +117,7 @@ impl<'a> Printer<'a> {
             (_, Unary::Sqrt) => return format!("\\sqrt{{{argument}}}"),
             (_, Unary::Abs) => return format!("\\left|{argument}\\right|"),
             (_, Unary::Asin | Unary::Acos | Unary::Atan) => format!("\\arc{}", &name[1..]),
+            (_, Unary::Floor) => return format!("\\left\\lfloor {argument}\\right\\rfloor"),
             (_, Unary::Sign) => "\\operatorname{sign}".to_owned(),
             _ => format!("\\{name}"),
         };
@@ -138,7 +135,7 @@ impl<'a> Printer<'a> {
                 a.terms.extend(if operation == Binary::Sub { b.negated() } else { b }.terms);
                 Sum { size, ..a }
             }
-            Binary::Mul | Binary::Div => {
+            Binary::Mul | Binary::Div | Binary::When => {
                 let (mut product, other) = (self.as_term(a), self.as_term(b));
                 for (side, (number, factors)) in other.numbers.into_iter().zip(other.factors).enumerate() {
                     let side = side ^ usize::from(operation == Binary::Div);

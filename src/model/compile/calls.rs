@@ -1,6 +1,6 @@
 //! The built-in functions.
 
-use super::context::{Lowered, Stop, Uses};
+use super::context::{Lowered, Stop, Term, Uses};
 use super::functionals::FUNCTIONALS;
 use super::lower::Lowering;
 use super::names::NameKind;
@@ -22,9 +22,20 @@ enum Function {
     Logarithm(f64),
     OverSet,
     SpectralRadius,
+    If,
+    /// Of one argument, with jumps.
+    Stepped(Step),
+    Mod,
 }
 
-const FUNCTIONS: [(&str, Function); 26] = [
+#[derive(Clone, Copy)]
+enum Step {
+    Sign,
+    Floor,
+    Ceiling,
+}
+
+const FUNCTIONS: &[(&str, Function)] = &[
     ("exp", Function::Unary(Unary::Exp)),
     ("log", Function::Unary(Unary::Log)),
     ("sqrt", Function::Unary(Unary::Sqrt)),
@@ -53,8 +64,32 @@ const FUNCTIONS: [(&str, Function); 26] = [
     ("arctan", Function::Unary(Unary::Atan)),
 ];
 
+/// These yield to a name of the file, as they are younger than files that may use their names.
+const YIELDING: &[(&str, Function)] = &[
+    ("if", Function::If),
+    ("ifelse", Function::If),
+    ("floor", Function::Stepped(Step::Floor)),
+    ("ceil", Function::Stepped(Step::Ceiling)),
+    ("ceiling", Function::Stepped(Step::Ceiling)),
+    ("sign", Function::Stepped(Step::Sign)),
+    ("mod", Function::Mod),
+];
+
+/// Functions of R, odin and Python, and what we write.
+const FOREIGN: [(&[&str], &str); 9] = [
+    (&["pmin", "minimum", "fmin", "pmax", "maximum", "fmax"], "write `min(a, b)` or `max(a, b)`"),
+    (&["where", "if_else", "piecewise", "case_when"], "write `if(condition, a, b)`"),
+    (&["heaviside", "step", "as_numeric"], "a condition is 0 or 1, as in `beta*(t > 10)`"),
+    (&["round"], "write `floor(x + 0.5)`"),
+    (&["user", "parameter"], "write the value alone; `--set` changes any parameter"),
+    (&["interpolate", "approx", "approxfun", "interp"], "data over time goes in [series]"),
+    (&["c", "array", "matrix", "list"], "write a list in square brackets, as in `\"N[age]\" = [1, 2]`"),
+    (&["delay", "lagvalue"], "write `lag(x, d)` for `x` at the time `t - d`"),
+    (&["dot", "matmul", "rowSums", "colSums"], "write a sum, as in `sum(C[a, b]*I[b] for b in age)`"),
+];
+
 fn function_names() -> impl Iterator<Item = &'static str> {
-    FUNCTIONS.iter().map(|&(name, _)| name).chain(FUNCTIONALS)
+    FUNCTIONS.iter().chain(YIELDING).map(|&(name, _)| name).chain(FUNCTIONALS)
 }
 
 pub fn is_function(name: &str) -> bool {
@@ -66,7 +101,8 @@ impl<'a> Lowering<'_, 'a> {
         if FUNCTIONALS.contains(&name) {
             return self.functional(syntax, name, arguments);
         }
-        let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
+        let yielding = YIELDING.iter().filter(|_| self.builder.names.find(name).is_none());
+        let Some(&(_, function)) = FUNCTIONS.iter().chain(yielding).find(|(known, _)| *known == name) else {
             return self.not_a_function(syntax, name, arguments);
         };
         match (function, arguments) {
@@ -83,15 +119,44 @@ impl<'a> Lowering<'_, 'a> {
                 self.binary(syntax, Binary::Div, natural, divisor)
             }
             (Function::SpectralRadius, [matrix]) => self.spectral_radius(matrix),
+            (Function::If, [condition, a, b]) => self.branch(syntax, [condition, a, b]),
+            (Function::Stepped(step), [argument]) => {
+                self.term(argument).and_then(|a| self.stepped(syntax, step, (a, argument)))
+            }
+            (Function::Mod, [a, b]) => self.remainder(syntax, a, b),
             _ => Err(self.wrong_arguments(syntax, name, function, arguments.len())),
         }
     }
 
+    fn stepped(&mut self, whole: &Syntax, step: Step, (a, argument): (Term, &Syntax)) -> Lowered {
+        let first = self.builder.switches.count();
+        let operations: &[Unary] = match step {
+            Step::Sign => &[Unary::Sign],
+            Step::Floor => &[Unary::Floor],
+            Step::Ceiling => &[Unary::Neg, Unary::Floor, Unary::Neg],
+        };
+        let term = operations.iter().try_fold(a, |a, &operation| self.unary(whole, operation, a))?;
+        self.blame_switches(first, whole, a.uses, |smooth| {
+            matches!(step, Step::Sign).then(|| smooth.sign(argument))
+        });
+        Ok(term)
+    }
+
+    /// a − b·⌊a/b⌋, which has the sign of b, as in R and Python.
+    fn remainder(&mut self, whole: &Syntax, a: &'a Syntax, b: &'a Syntax) -> Lowered {
+        let (a, divisor) = (self.term(a)?, self.term(b)?);
+        let quotient = self.binary(whole, Binary::Div, a, divisor)?;
+        let times = self.stepped(whole, Step::Floor, (quotient, whole))?;
+        let multiple = self.binary(whole, Binary::Mul, divisor, times)?;
+        self.binary(whole, Binary::Sub, a, multiple)
+    }
+
     fn wrong_arguments(&mut self, syntax: &Syntax, name: &str, function: Function, given: usize) -> Stop {
         let (expected, usage) = match function {
-            Function::Unary(_) | Function::Logarithm(_) => ("one argument", "x"),
+            Function::If => ("three arguments", "condition, a, b"),
+            Function::Unary(_) | Function::Logarithm(_) | Function::Stepped(_) => ("one argument", "x"),
             Function::SpectralRadius => ("one argument", "K"),
-            Function::Binary(_) => ("two arguments", "a, b"),
+            Function::Binary(_) | Function::Mod => ("two arguments", "a, b"),
             Function::Extreme(_) => ("two or more arguments", "a, b"),
             Function::OverSet => {
                 return self.fail(
@@ -113,7 +178,9 @@ impl<'a> Lowering<'_, 'a> {
     /// `S(t)` is `S`. Anything else is a mistake.
     fn not_a_function(&mut self, syntax: &'a Syntax, name: &str, arguments: &'a [Syntax]) -> Lowered {
         let Some(declared) = self.builder.names.find(name) else {
-            let help = || Some(suggest(name, "functions", function_names()));
+            let foreign =
+                FOREIGN.iter().find(|(names, _)| names.contains(&name)).map(|(_, ours)| (*ours).to_owned());
+            let help = || foreign.or_else(|| Some(suggest(name, "functions", function_names())));
             return Err(self.builder.findings.error_with_search(
                 self.text.place_of(&syntax.span),
                 format!("unknown function `{name}`"),

@@ -187,7 +187,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn pick(
+    pub(super) fn pick(
         &mut self,
         subscript: &Subscript<'a>,
         own: usize,

@@ -1,7 +1,7 @@
 //! Declares every name of the file, before any expression is lowered.
 
 use super::Builder;
-use super::clauses::BareWords;
+use super::clauses::{BareWords, Clause, Pick};
 use super::context::{Lowered, Stop};
 use super::names::{Declaration, Element, NameKind};
 use super::schema::check_fields;
@@ -26,6 +26,7 @@ impl<'a> Builder<'a> {
                 entries.filter(|entry| kind != NameKind::Parameter || !is_scalar(entry)),
             );
         }
+        self.declare_flows();
         self.apply_settings(late);
         self.apply_stage_overrides();
         self.names.number_elements();
@@ -76,6 +77,7 @@ impl<'a> Builder<'a> {
             clauses: Vec::new(),
             staged,
             used: false,
+            is_flow: false,
         };
         if let Ok((mut clause, sets)) =
             self.check_name(name, place).and_then(|()| self.declaring_clause(entry, key))
@@ -86,6 +88,38 @@ impl<'a> Builder<'a> {
                 Declaration { size: self.sets.size(&sets), sets, clauses: vec![clause], ..declaration };
         }
         self.names.insert(declaration);
+    }
+
+    /// Declares the `name` of the flow in `entry`, over the sets of its indices.
+    pub(super) fn declare_flow(
+        &mut self,
+        name: &'a str,
+        place: Place,
+        entry: &'a Entry,
+        sets: &[usize],
+    ) -> Lowered<usize> {
+        if let Some(other) = self.names.find(name) {
+            self.report_clash(other, place);
+            return Err(Stop::Failed);
+        }
+        let (kind, size) = (NameKind::Definition, self.sets.size(sets));
+        self.check_name(name, place)?;
+        self.reserve(kind, size, place)?;
+        let picks = sets.iter().map(|&set| Pick::Each { index: None, set }).collect();
+        let (sets, clauses) = (sets.to_vec(), vec![Clause { entry, picks, stage: None }]);
+        let (first, staged, used, is_flow) = (0, false, true, true);
+        Ok(self.names.insert(Declaration {
+            name,
+            place,
+            kind,
+            sets,
+            size,
+            first,
+            clauses,
+            staged,
+            used,
+            is_flow,
+        }))
     }
 
     /// Adds a clause to a name that is already declared.

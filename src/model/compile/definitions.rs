@@ -46,6 +46,13 @@ pub struct Definitions {
     symbol_values: FxHashMap<usize, Expr>,
 }
 
+impl Definitions {
+    /// Whether the expression at hand is that of a parameter or a definition.
+    pub fn is_lowering(&self) -> bool {
+        !self.pending.is_empty()
+    }
+}
+
 impl<'a> Builder<'a> {
     /// Runs `attempt` until no definition that it needs is deferred.
     pub(super) fn settle<T>(&mut self, mut attempt: impl FnMut(&mut Self) -> Lowered<T>) -> Lowered<T> {
@@ -158,6 +165,9 @@ impl<'a> Builder<'a> {
 
     fn lower_slot(&mut self, Slot { name, clause, element, stage }: Slot) -> Lowered {
         let declaration = &self.names[name];
+        if declaration.is_flow {
+            return self.named_total((name, element), stage);
+        }
         let is_parameter = declaration.kind == NameKind::Parameter;
         let role = if is_parameter && stage.is_none() { &PARAMETER } else { &Role::FREE };
         let clauses = &declaration.clauses[clause..=clause];
@@ -222,7 +232,7 @@ impl<'a> Builder<'a> {
             let mut stages: Vec<Option<usize>> =
                 declaration.clauses.iter().map(|clause| clause.stage).collect();
             stages.retain(|stage| {
-                declaration.kind == NameKind::Definition
+                (declaration.kind == NameKind::Definition && !declaration.is_flow)
                     || (declaration.kind == NameKind::Parameter && stage.is_some())
             });
             stages.dedup();

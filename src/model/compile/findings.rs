@@ -66,15 +66,19 @@ impl<'a> Findings<'a> {
         help: impl FnOnce() -> Option<String>,
     ) -> Stop {
         if self.has_room(place) {
-            let diagnostic = match place {
-                Place::Setting(_) => Diagnostic::new(&self.locate(place), message),
-                Place::File { start, end } => {
-                    Diagnostic::new(self.source.file(), message).at(self.source.text(), start..end)
-                }
-            };
-            self.errors.insert(place, diagnostic.with_help(help()));
+            self.errors.insert(place, self.diagnostic(place, message, help()));
         }
         Stop::Failed
+    }
+
+    pub fn diagnostic(&self, place: Place, message: impl AsRef<str>, help: Option<String>) -> Diagnostic {
+        let diagnostic = match place {
+            Place::Setting(_) => Diagnostic::new(&self.locate(place), message),
+            Place::File { start, end } => {
+                Diagnostic::new(self.source.file(), message).at(self.source.text(), start..end)
+            }
+        };
+        diagnostic.with_help(help)
     }
 
     /// An error inside the data file that is named at `place`.

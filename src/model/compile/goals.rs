@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::Builder;
 use super::context::{Context, Index, Lowered, Role, Stop, Uses};
 use super::schema::check_keys;
+use crate::expr::Expr;
 use crate::model::Formula;
 use crate::model::document::Entry;
 use crate::model::limits::{MAX_NAME_LENGTH, MAX_OF_A_KIND};
@@ -14,13 +15,15 @@ const OBJECTIVE: Role =
     Role { subject: "the objective is one number, and", allows: Uses::TERMINAL, advice: "" };
 const OUTPUT: Role = Role { subject: "an output is one number, and", allows: Uses::TERMINAL, advice: "" };
 
+pub const OBJECTIVE_HELP: &str = "write one, as in `minimize = \"integral(I + u^2)\"`, under [objective]";
+
 impl<'a> Builder<'a> {
+    /// Without an `[objective]` it is 0, and only a solve will complain.
     pub(super) fn read_objective(&mut self) -> Lowered<(Sense, Formula)> {
         let entries = self.sections.table("objective");
         if !check_keys(entries, &["minimize", "maximize"], "in [objective]", &mut self.findings) {
             return Err(Stop::Failed);
         }
-        let help = "write one, as in `minimize = \"integral(I + u^2)\"`, under [objective]";
         let entry = match (entries, self.sections.entry("objective")) {
             ([entry], _) => entry,
             ([_, second, ..], _) => {
@@ -32,11 +35,11 @@ impl<'a> Builder<'a> {
                 return Err(self.findings.error_with(
                     table.place,
                     "[objective] has no `minimize` or `maximize`",
-                    help,
+                    OBJECTIVE_HELP,
                 ));
             }
             ([], None) if self.sections.is_misspelt("objective") => return Err(Stop::Failed),
-            ([], None) => return Err(self.findings.omission("the problem has no objective", help)),
+            ([], None) => return Ok((Sense::Minimize, Formula { expr: Expr::ZERO, origin: String::new() })),
         };
         let sense = if entry.key == "minimize" { Sense::Minimize } else { Sense::Maximize };
         let term = self.evaluate(&entry.value, &Context::plain(&OBJECTIVE))?;

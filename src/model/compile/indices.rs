@@ -69,7 +69,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// The position in `set` of an index, a label, or arithmetic such as `i - 1`.
-    fn position(&mut self, subscript: &'a Syntax, set: usize) -> Lowered<usize> {
+    pub(super) fn position(&mut self, subscript: &'a Syntax, set: usize) -> Lowered<usize> {
         let place = self.place(subscript);
         if let Some(word) = subscript.as_word() {
             if let Some(&Index { set: own, position, .. }) = self.index(word) {
@@ -90,7 +90,7 @@ impl<'a> Lowering<'_, 'a> {
                 labels.position(self.written(subscript))
             }
             None => {
-                let number = self.subscript_number(subscript)?;
+                let number = self.as_subscript(|this| this.term(subscript))?;
                 self.builder.sets[set].position(&number.to_string())
             }
         };
@@ -112,16 +112,17 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// The index that `syntax` is, if its label is not a number.
-    fn worded_index(&self, syntax: &Syntax) -> Option<&Index<'a>> {
+    pub(super) fn worded_index(&self, syntax: &Syntax) -> Option<&Index<'a>> {
         self.index(syntax.as_word()?).filter(|index| {
             self.builder.sets[index.set].iter().take(MAX_NESTING).any(|label| label.parse::<f64>().is_err())
         })
     }
 
-    fn subscript_number(&mut self, syntax: &'a Syntax) -> Lowered<f64> {
+    /// The constant that `lower` gives where an index comes before any other name.
+    fn as_subscript(&mut self, lower: impl FnOnce(&mut Self) -> Lowered) -> Lowered<f64> {
         let outer = (self.context.role, self.in_subscript);
         (self.context.role, self.in_subscript) = (&SUBSCRIPT, true);
-        let term = self.term(syntax);
+        let term = lower(self);
         (self.context.role, self.in_subscript) = outer;
         Ok(self.builder.as_number(term?.expr).unwrap_or(f64::NAN))
     }
@@ -169,13 +170,18 @@ impl<'a> Lowering<'_, 'a> {
         self.builder.findings.error_with_search(place, format!("unknown index `{word}`"), help)
     }
 
-    fn outside(&mut self, subscript: &Syntax, set: usize) -> Stop {
+    /// " at a = child", for each index.
+    pub(super) fn whereabouts(&self) -> String {
         let sets = &self.builder.sets;
         let at = |index: &Index<'_>| {
             Some(format!(" at {} = {}", index.name.as_ref()?, sets[index.set].get(index.position)))
         };
-        let (labels, written) = (&sets[set], self.written(subscript));
-        let position: String = self.context.indices.iter().filter_map(at).collect();
+        self.context.indices.iter().filter_map(at).collect()
+    }
+
+    fn outside(&mut self, subscript: &Syntax, set: usize) -> Stop {
+        let (labels, written, position) =
+            (&self.builder.sets[set], self.written(subscript), self.whereabouts());
         let message = format!("`{written}` is not a label of the set `{}`{position}", labels.set);
         let mut help =
             format!("its labels run from `{}` to `{}`", labels.get(0), labels.get(labels.count() - 1));
@@ -250,21 +256,7 @@ impl<'a> Lowering<'_, 'a> {
         }
     }
 
-    /// Labels that are not numbers compare by their order in the set.
     fn holds(&mut self, condition: &'a Syntax) -> Lowered<bool> {
-        let Form::Comparison(left, rest) = &condition.form else {
-            return Err(self.fail(condition, "a condition compares indices", "write it as in `if b != a`"));
-        };
-        let set = self.worded_index(left).map(|index| index.set);
-        let mut value = |side| match set {
-            Some(set) => self.position(side, set).map(|position| position as f64),
-            None => self.subscript_number(side),
-        };
-        let (mut previous, mut holds) = (value(left)?, true);
-        for (comparator, side) in rest {
-            let next = value(side)?;
-            (previous, holds) = (next, holds && comparator.holds(previous, next));
-        }
-        Ok(holds)
+        Ok(self.as_subscript(|this| this.truth(condition))? != 0.0)
     }
 }

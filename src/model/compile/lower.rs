@@ -6,10 +6,17 @@ use super::Builder;
 use super::calls::is_function;
 use super::context::{Context, Lowered, Stop, Term, Uses};
 use super::names::NameKind;
-use crate::expr::{Binary, Form, Symbol, Syntax, Unary};
+use crate::expr::{Binary, Expr, Form, Symbol, Syntax, Unary};
 use crate::model::document::{Place, Text};
 use crate::model::limits::MAX_NAME_LENGTH;
 use crate::model::spelling::closest;
+
+/// Names that R, odin and Python define, and what we write.
+const FOREIGN_NAMES: [(&[&str], &str); 3] = [
+    (&["time", "times"], "the time is `t`"),
+    (&["TRUE", "True", "true", "FALSE", "False", "false"], "write 1 for true, and 0 for false"),
+    (&["dt"], "under [update] a step is 1; under [dynamics], write the derivative alone"),
+];
 
 /// The lowering of one string of the file.
 pub struct Lowering<'b, 'a> {
@@ -61,7 +68,8 @@ impl<'b, 'a> Lowering<'b, 'a> {
             Form::Chain(first, rest) => {
                 self.chain(syntax, first, rest.iter().map(|(operation, next)| (*operation, next)))
             }
-            Form::Label(_) | Form::Comparison(..) => Err(self.misplaced(syntax)),
+            Form::Label(_) => Err(self.misplaced(syntax)),
+            Form::Comparison(..) | Form::All(_) | Form::Any(_) | Form::Not(_) => self.condition(syntax),
         };
         self.builder.definitions.depth -= 1;
         term
@@ -80,12 +88,43 @@ impl<'b, 'a> Lowering<'b, 'a> {
                 break;
             }
             total = self.term(operand).and_then(|next| self.binary(whole, operation, total?, next));
+            if let (Binary::Div, Ok(quotient)) = (operation, total) {
+                self.note_divisor(quotient.expr, operand);
+            }
         }
         total
     }
 
+    /// A condition is 0 or 1 inside an expression, and as a definition. Elsewhere it is a slip.
+    fn condition(&mut self, syntax: &'a Syntax) -> Lowered {
+        let is_whole = self.text.syntax().as_ref().is_ok_and(|whole| std::ptr::eq(whole, syntax));
+        let is_assignment = self.written(syntax).contains("<- ");
+        if is_whole && (is_assignment || !self.builder.definitions.is_lowering()) {
+            return Err(self.misplaced(syntax));
+        }
+        self.indicator(syntax)
+    }
+
+    fn note_divisor(&mut self, quotient: Expr, divisor: &Syntax) {
+        let Some(key) = self.builder.divisors.unlisted(&self.builder.graph, quotient) else { return };
+        let label = |subscript: &Syntax| match subscript.as_word().and_then(|word| self.index(word)) {
+            Some(index) => self.builder.sets[index.set].get(index.position),
+            None => self.written(subscript).trim_matches('\''),
+        };
+        let name = match &divisor.form {
+            Form::Name { name, subscripts } if !subscripts.is_empty() => {
+                format!("`{name}[{}]`", subscripts.iter().map(label).collect::<Vec<_>>().join(","))
+            }
+            Form::Name { name, .. } => format!("`{name}`"),
+            _ => format!("`{}`{}", self.written(divisor), self.whereabouts()),
+        };
+        let name = self.builder.findings.origin(&name, self.place(divisor));
+        self.builder.divisors.insert(key, name);
+    }
+
     pub(super) fn unary(&mut self, whole: &Syntax, operation: Unary, a: Term) -> Lowered {
         let expr = self.builder.graph.unary(operation, a.expr);
+        self.note_switch(expr, whole);
         self.real(whole, Term { expr, uses: a.uses })
     }
 
@@ -209,9 +248,11 @@ impl<'b, 'a> Lowering<'b, 'a> {
     fn misplaced(&mut self, syntax: &Syntax) -> Stop {
         if matches!(syntax.form, Form::Label(_)) {
             self.fail(syntax, "a label is not a value", "it goes in brackets, as in `S['child']`")
+        } else if self.written(syntax).contains("<- ") {
+            self.fail(syntax, "`<-` is not part of this language", "write only the right-hand side")
         } else {
             let help =
-                "comparisons go in [constraints]; to switch at a time, use [[stages]] or a step series";
+                "a limit goes in [constraints]; to switch between two values, write `if(condition, a, b)`";
             self.fail(syntax, "a comparison is not a value", help)
         }
     }
@@ -224,6 +265,8 @@ impl Builder<'_> {
             return format!("`{word}` is a function: write `{word}(x)`");
         } else if word == "e" {
             return "write e^x as `exp(x)`".to_owned();
+        } else if let Some((_, ours)) = FOREIGN_NAMES.iter().find(|(names, _)| names.contains(&word)) {
+            return (*ours).to_owned();
         } else if self.sets.contains(word) {
             return format!("`{word}` is a set; run over it as in `sum(x[a] for a in {word})`");
         } else if is_key_of("outputs") || is_key_of("constraints") {

@@ -4,8 +4,10 @@
 //! expression is then lowered into the graph, once for every element and stage. A mistake ends
 //! only the entry it is in, so that one run reports them all.
 
+mod arrows;
 mod calls;
 mod clauses;
+mod conditions;
 mod constraints;
 mod context;
 mod controls;
@@ -13,22 +15,27 @@ mod declare;
 mod definitions;
 mod dynamics;
 mod findings;
+mod flows;
 mod functionals;
 mod glossary;
 mod goals;
 mod horizon;
 mod indices;
+mod jumps;
 mod lower;
 mod names;
 mod overrides;
 mod peaks;
 mod policies;
 mod pools;
+mod reproduction;
 mod schema;
 mod series;
 mod sets;
+mod smooth;
 mod solver;
 mod states;
+mod switches;
 mod unused;
 mod values;
 mod variables;
@@ -43,15 +50,17 @@ use rustc_hash::{FxHashMap, FxHasher};
 use self::context::{Lowered, Stop};
 use self::definitions::Definitions;
 use self::findings::Findings;
+use self::flows::Flow;
 use self::functionals::Functionals;
 use self::horizon::Horizon;
 use self::names::Names;
 use self::schema::Sections;
 use self::sets::Sets;
+use self::switches::Switches;
 use super::data::{Calendar, Table};
 use super::document::{self, Entry, Place, Value};
 use super::limits::MAX_TERMS;
-use super::{Constraint, InputError, Problem, Source, Stage, Variable};
+use super::{Constraint, Diagnostic, Divisors, InputError, Landmarks, Problem, Source, Stage, Variable};
 use crate::expr::{Expr, Graph};
 
 /// The state of one build. `'a` is the life of the parsed file.
@@ -64,6 +73,9 @@ struct Builder<'a> {
     names: Names<'a>,
     definitions: Definitions,
     functionals: Functionals,
+    flows: Vec<Flow<'a>>,
+    switches: Switches,
+    divisors: Divisors,
     variables: Vec<Variable>,
     /// The positions of the variables that the file gives no guess.
     unguessed: Vec<usize>,
@@ -114,6 +126,9 @@ impl<'a> Builder<'a> {
             names: Names::default(),
             definitions: Definitions::default(),
             functionals: Functionals::default(),
+            flows: Vec::new(),
+            switches: Switches::default(),
+            divisors: Divisors::default(),
             variables: Vec::new(),
             unguessed: Vec::new(),
             constraints: IndexMap::new(),
@@ -137,6 +152,8 @@ impl<'a> Builder<'a> {
         let states = self.read_states();
         let (controls, bounds) = self.read_controls();
         let dynamics = self.read_dynamics();
+        let (flows, jumps) = (self.read_flows(), self.read_jumps());
+        let reproduction = self.read_reproduction();
         let objective = self.read_objective();
         let outputs = self.read_outputs();
         let policies = self.read_policies();
@@ -150,7 +167,7 @@ impl<'a> Builder<'a> {
         };
 
         let periods = self.sections.stage_names().zip(horizon.ends);
-        let stage = |((name, end), (dynamics, bounds))| Stage { name, end, dynamics, bounds };
+        let stage = |((name, end), ((dynamics, bounds), jumps))| Stage { name, end, dynamics, bounds, jumps };
         let mut problem = Problem {
             name: self.source.name().to_owned(),
             title: self.sections.title.map(str::to_owned),
@@ -171,12 +188,18 @@ impl<'a> Builder<'a> {
             variables: self.variables,
             states,
             controls,
-            stages: periods.zip(dynamics.into_iter().zip(bounds)).map(stage).collect(),
+            stages: periods.zip(dynamics.into_iter().zip(bounds).zip(jumps)).map(stage).collect(),
             functionals: self.functionals.into_list(),
             constraints: self.constraints.into_values().collect(),
             sense,
             objective,
+            has_objective: self.sections.entry("objective").is_some(),
+            obstacles: Vec::new(),
             outputs,
+            flows,
+            reproduction,
+            landmarks: Landmarks::default(),
+            divisors: self.divisors,
             policies,
             glossary,
             solver,
@@ -184,6 +207,23 @@ impl<'a> Builder<'a> {
         };
         unused::drop_idle_functionals(&mut problem);
         unused::warn_of_idle_controls(&mut problem, &self.names, &mut self.findings);
+        problem.obstacles = self.switches.obstacles(&problem, &self.findings);
+        if !problem.has_objective {
+            let lacking = Diagnostic::new(self.source.file(), "the problem has no objective");
+            problem.obstacles.push(lacking.with_help(goals::OBJECTIVE_HELP.to_owned()));
+        }
+        if !self.definitions.symbolic {
+            jumps::fold_jumps(&mut problem, self.sections, &mut self.findings);
+            self.switches.locate(&mut problem, &mut self.findings);
+        }
+        if problem.has_jumps(0..problem.stages.len()) {
+            problem
+                .obstacles
+                .push(Diagnostic::new(self.source.file(), "jumps can be simulated, but not solved for"));
+        }
+        if !self.findings.is_clean() {
+            return Err(self.findings.into_error());
+        }
         problem.warnings = self.findings.into_warnings();
         Ok(problem)
     }

@@ -70,6 +70,8 @@ pub struct Declaration<'a> {
     /// Whether only stages define it.
     pub staged: bool,
     pub used: bool,
+    /// Whether it is the name of a flow, which is a definition whose value is the flow's total.
+    pub is_flow: bool,
 }
 
 /// The declarations, by canonical name and by position.

@@ -20,20 +20,32 @@ const TOP_KEYS: &[&str] = &[
     "states",
     "controls",
     "define",
+    "flows",
     "dynamics",
     "update",
     "stages",
     "constraints",
     "objective",
     "outputs",
+    "reproduction",
     "policies",
     "labels",
     "solver",
 ];
 const TIME_KEYS: [&str; 5] = ["end", "start", "unit", "start_date", "date_order"];
 /// All but the first two are tables.
-const STAGE_KEYS: [&str; 8] =
-    ["name", "end", "parameters", "define", "dynamics", "update", "controls", "constraints"];
+const STAGE_KEYS: &[&str] = &[
+    "name",
+    "end",
+    "parameters",
+    "define",
+    "flows",
+    "jump",
+    "dynamics",
+    "update",
+    "controls",
+    "constraints",
+];
 
 /// Words that other tools use for our keys.
 const SYNONYMS: [(&str, &str); 14] = [
@@ -185,7 +197,7 @@ fn read_stages<'a>(value: &'a Value, findings: &mut Findings<'_>) -> Lowered<&'a
     let mut outcome = Ok(stages);
     for (position, stage) in stages.iter().enumerate() {
         let entries = stage.as_table().unwrap_or_default();
-        check_keys(entries, &STAGE_KEYS, "in a stage", findings);
+        check_keys(entries, STAGE_KEYS, "in a stage", findings);
         for entry in entries.iter().filter(|entry| STAGE_KEYS[2..].contains(&entry.key.as_str())) {
             outcome = expect_table(entry, findings).and(outcome);
         }

@@ -1,0 +1,101 @@
+//! The times at which the expressions of time change, so that no mesh or simulation steps over them.
+//!
+//! A condition on the time becomes a step series, which every method already reads on the right
+//! side of a jump. A corner or a brief rise or fall becomes a *landmark*, a break of the timeline.
+
+mod curve;
+mod landmarks;
+mod switches;
+
+use rustc_hash::FxHashMap;
+
+pub use self::landmarks::Landmarks;
+pub use self::switches::TooManyChanges;
+use super::Problem;
+use crate::expr::{Enclosure, Expr, Graph, Interval, Node, Symbol};
+
+/// With a free end, how many guessed horizons are searched at most.
+const FARTHEST: f64 = 1000.0;
+
+/// Turns the problem's conditions on the time into series, and finds its landmarks.
+/// In discrete time every step is evaluated, so neither is needed.
+pub fn locate(problem: &mut Problem) -> Result<(), TooManyChanges> {
+    if !problem.discrete {
+        let reach = Reach::of(problem);
+        switches::tabulate(problem, reach)?;
+        problem.landmarks = Landmarks::find(problem, reach);
+    }
+    Ok(())
+}
+
+fn horizon(problem: &Problem, variables: &[f64]) -> Interval {
+    let end = problem.stages[problem.stages.len() - 1].end;
+    Interval { low: problem.start, high: problem.terminal_value(end, variables, &[]) }
+}
+
+/// The times to search.
+#[derive(Clone, Copy)]
+struct Reach {
+    /// The horizon, with the variables at their guesses.
+    guessed: Interval,
+    /// The latest end that the variables allow.
+    latest: f64,
+}
+
+impl Reach {
+    fn of(problem: &Problem) -> Self {
+        let (guessed, end) =
+            (horizon(problem, &problem.variable_guesses()), problem.stages[problem.stages.len() - 1].end);
+        let ends = Enclosure::new(&problem.graph, end).over(|symbol| match symbol {
+            Symbol::Variable(index) => {
+                Interval { low: problem.variables[index].min, high: problem.variables[index].max }
+            }
+            _ => Interval::ALL,
+        });
+        Self { guessed, latest: ends.high.max(guessed.high) }
+    }
+
+    /// What `search` finds in the guessed horizon, or in the longest span beyond it in which it
+    /// finds at most `most`; and where that span ends.
+    fn widest<T>(self, most: usize, search: impl Fn(Interval) -> Option<Vec<T>>) -> Option<(Vec<T>, f64)> {
+        let (mut span, mut found) = (self.guessed, search(self.guessed)?);
+        while span.high < self.latest && span.width() < 0.5 * FARTHEST * self.guessed.width() {
+            let wider = Interval { high: self.latest.min(span.low + 10.0 * span.width()), ..span };
+            let Some(more) = search(wider).filter(|more| more.len() <= most) else { break };
+            (span, found) = (wider, more);
+        }
+        Some((found, span.high))
+    }
+}
+
+/// What a node is computed from.
+#[derive(Clone, Copy, Default)]
+struct Inputs {
+    time: bool,
+    series: bool,
+    variables: bool,
+    /// States, controls, or anything else that is not known beforehand.
+    others: bool,
+}
+
+/// The inputs of each of `order`, which has operands before their users.
+fn inputs_of(graph: &Graph, order: &[Expr]) -> FxHashMap<Expr, Inputs> {
+    let mut known: FxHashMap<Expr, Inputs> = FxHashMap::default();
+    for &expr in order {
+        let none = Inputs::default();
+        let inputs = match graph.node(expr) {
+            Node::Symbol(Symbol::Time) => Inputs { time: true, ..none },
+            Node::Symbol(Symbol::Series(_)) => Inputs { series: true, ..none },
+            Node::Symbol(Symbol::Variable(_)) => Inputs { variables: true, ..none },
+            Node::Symbol(_) => Inputs { others: true, ..none },
+            _ => graph.operands(expr).iter().map(|operand| known[operand]).fold(none, |a, b| Inputs {
+                time: a.time | b.time,
+                series: a.series | b.series,
+                variables: a.variables | b.variables,
+                others: a.others | b.others,
+            }),
+        };
+        known.insert(expr, inputs);
+    }
+    known
+}

@@ -30,6 +30,7 @@ mod api;
 mod cli;
 mod direct;
 mod expr;
+mod fit;
 mod indirect;
 mod model;
 mod nlp;

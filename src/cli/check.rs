@@ -28,6 +28,10 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, caller: &Shared) -> Result<Answer, Failure> {
     let (source, problem) = arguments.common.load(caller)?;
+    if !problem.estimation.unknowns.is_empty() {
+        let for_fit = source.build_for_fit(&problem)?;
+        caller.warn(for_fit.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
+    }
     let mut outline = Outline::of(&problem);
     if arguments.equations || arguments.latex {
         outline.equations = Some(equations(&source.build_symbolic(&problem.overrides)?, arguments.latex));

@@ -8,6 +8,8 @@ mod completions;
 mod console;
 mod examples;
 mod failure;
+mod fit;
+mod plan_flags;
 mod problem_flags;
 mod process;
 mod scan;
@@ -58,6 +60,8 @@ enum Command {
     Simulate(simulate::Arguments),
     /// Solve over a grid of parameter values
     Scan(scan::Arguments),
+    /// Estimate parameters from data, with their intervals
+    Fit(fit::Arguments),
     /// Validate a problem file and print the model's size, without solving
     Check(check::Arguments),
     /// List the built-in problems, print one, or copy them into a folder
@@ -90,6 +94,7 @@ impl Command {
             Self::Compare(arguments) => compare::run(arguments, caller),
             Self::Simulate(arguments) => simulate::run(arguments, caller),
             Self::Scan(arguments) => scan::run(arguments, caller),
+            Self::Fit(arguments) => fit::run(arguments, caller),
             Self::Check(arguments) => check::run(arguments, caller),
             Self::Examples(arguments) => examples::run(arguments),
             Self::Completions(arguments) => Ok(completions::run(arguments)),

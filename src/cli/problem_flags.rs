@@ -9,7 +9,7 @@ use super::answer::Destination;
 use super::caller::Shared;
 use super::failure::Failure;
 use super::values;
-use crate::model::{Problem, Source};
+use crate::model::{Problem, Source, read_estimates};
 use crate::report::{FileSet, check_folder};
 
 #[derive(Args)]
@@ -20,6 +20,9 @@ pub struct ProblemFlags {
     /// Replace a parameter; what depends on it follows. Repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = values::assignment)]
     set: Vec<(String, String)>,
+    /// Set the parameters to the estimates of a fit; --set applies after it
+    #[arg(long, value_name = "FIT.JSON", value_hint = ValueHint::FilePath)]
+    fitted: Option<PathBuf>,
     /// Print one JSON object on stdout, and nothing else
     #[arg(long)]
     json: bool,
@@ -35,7 +38,12 @@ impl ProblemFlags {
     /// Reads and checks the problem, and passes on its warnings.
     pub fn load(&self, caller: &Shared) -> Result<(Arc<Source>, Problem), Failure> {
         let source = caller.open(&self.problem)?;
-        let problem = source.build(&self.set)?;
+        let mut problem = source.build(&self.set)?;
+        if let Some(path) = &self.fitted {
+            let fit = read_estimates(&problem, path)?;
+            problem = source.build(&[&fit.overrides[..], &self.set].concat())?;
+            problem.warnings.extend(fit.warning);
+        }
         caller.warn(&problem.warnings);
         Ok((source, problem))
     }

@@ -79,6 +79,7 @@ impl Problem {
                 exprs.extend(claims.chain([&mut pool.total]).flatten());
             }
         }
+        exprs.extend(self.estimation.observations.iter_mut().flat_map(|series| &mut series.argument));
         exprs.extend(self.flows.named.iter_mut().flat_map(|flow| &mut flow.total));
         exprs.extend(
             self.reproduction.iter_mut().flat_map(|table| &mut table.new).flat_map(|(_, rates)| rates),

@@ -30,5 +30,9 @@ pub const MAX_SPECTRAL_SIZE: usize = 500;
 pub const MAX_INTERVALS: usize = 100_000;
 /// The points of a scan.
 pub const MAX_SCAN_POINTS: usize = 100_000;
+/// The unknowns of a fit.
+pub const MAX_UNKNOWNS: usize = 200;
+/// The draws that a fit makes, or that a file of them holds.
+pub const MAX_DRAWS: usize = 100_000;
 /// The errors listed for one file.
 pub const MAX_ERRORS: usize = 50;

@@ -9,7 +9,9 @@ use chrono::NaiveDate;
 use indexmap::IndexMap;
 
 use super::data::DateOrder;
-use super::{Diagnostic, Divisors, Flows, Glossary, InputError, Landmarks, Policy, Running, Series, fill};
+use super::{
+    Diagnostic, Divisors, Estimation, Flows, Glossary, InputError, Landmarks, Policy, Running, Series, fill,
+};
 use crate::expr::{Expr, Graph, Symbol};
 use crate::solution::{Scheme, Sense, Trajectory};
 
@@ -68,6 +70,7 @@ pub struct Problem {
     pub(crate) policies: Vec<Policy>,
     pub(crate) glossary: Glossary,
     pub(crate) solver: SolverDefaults,
+    pub(crate) estimation: Estimation,
 }
 
 /// An expression and where the user wrote it.

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use indexmap::IndexMap;
 
+use super::compile::Parameters;
 use super::data::{ReadError, Table, normalize, read_text};
 use super::document::{self, Entry};
 use super::limits::{MAX_DATA_BYTES, MAX_PROBLEM_BYTES};
@@ -102,13 +103,26 @@ impl Source {
 
     /// Checks the problem, with each `(name, value)` of `overrides` replacing a parameter.
     pub fn build(&self, overrides: &[(String, String)]) -> Result<Problem, InputError> {
-        compile::build(self, self.document()?, overrides, false)
+        compile::build(self, self.document()?, overrides, Parameters::Folded)
     }
 
     /// Like [`build`](Self::build), but for printing: in the equations, `Symbol::Parameter(k)`
     /// stands for entry `k` of `Problem::parameters`.
     pub(crate) fn build_symbolic(&self, overrides: &[(String, String)]) -> Result<Problem, InputError> {
-        compile::build(self, self.document()?, overrides, true)
+        compile::build(self, self.document()?, overrides, Parameters::Named)
+    }
+
+    /// `problem` again, with the data of its `[fit]`, and a variable for each of the unknowns.
+    pub(crate) fn build_for_fit(&self, problem: &Problem) -> Result<Problem, InputError> {
+        let unknowns = &problem.estimation.unknowns;
+        if unknowns.is_empty() {
+            let help =
+                "list what to estimate under [fit.parameters], and the data under [fit.observations.NAME]";
+            return Err(Diagnostic::new(&self.file, "the problem has no [fit]")
+                .with_help(help.to_owned())
+                .into());
+        }
+        compile::build(self, self.document()?, &problem.overrides, Parameters::Fitted(unknowns))
     }
 
     fn document(&self) -> Result<&[Entry], InputError> {

@@ -2,6 +2,7 @@
 
 mod collocation;
 mod compare;
+mod fit;
 mod options;
 mod policies;
 mod provenance;
@@ -13,6 +14,7 @@ mod solve;
 pub use crate::analysis::{Comparison, Verdict};
 pub use crate::simulate::ConstraintOutcome;
 pub use compare::compare;
+pub use fit::{Fit, fit};
 pub use options::Options;
 pub use simulate::{Plan, SimulateError, Simulation, simulate};
 pub use solve::{SolveError, WarmStart, solve, solve_from};

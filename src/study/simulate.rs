@@ -122,14 +122,18 @@ fn simulate_from(
     })
 }
 
-fn find_policy<'p>(problem: &'p Problem, name: &str) -> Result<&'p Policy, SimulateError> {
+pub(super) fn find_policy<'p>(problem: &'p Problem, name: &str) -> Result<&'p Policy, SimulateError> {
     problem.policies.iter().find(|policy| policy.name == name).ok_or_else(|| SimulateError::UnknownPolicy {
         name: name.to_owned(),
         known: problem.policies.iter().map(|policy| format!("`{}`", policy.name)).collect(),
     })
 }
 
-fn choose_variables(problem: &Problem, given: Option<&Trajectory>, warnings: &mut Vec<String>) -> Vec<f64> {
+pub(super) fn choose_variables(
+    problem: &Problem,
+    given: Option<&Trajectory>,
+    warnings: &mut Vec<String>,
+) -> Vec<f64> {
     let mut values = problem.variable_guesses();
     for (index, (value, variable)) in values.iter_mut().zip(&problem.variables).enumerate() {
         match given.and_then(|schedule| schedule.variables.get(index)).filter(|value| value.is_finite()) {

@@ -169,12 +169,19 @@ impl<'a> Builder<'a> {
             return self.named_total((name, element), stage);
         }
         let is_parameter = declaration.kind == NameKind::Parameter;
-        let role = if is_parameter && stage.is_none() { &PARAMETER } else { &Role::FREE };
+        // The build without variables in place of the fitted parameters has checked the roles.
+        let role =
+            if is_parameter && stage.is_none() && !self.is_for_fit() { &PARAMETER } else { &Role::FREE };
         let clauses = &declaration.clauses[clause..=clause];
         let is_override = clauses[0].stage.is_some() || matches!(clauses[0].entry.place, Place::Setting(_));
         let query = Query { name, element, stage, field: None, role };
         let Choice { value, mut context, .. } = self.choose_among(clauses, query).ok_or(Stop::Failed)?;
         context.overriding = is_override.then_some((name, clause));
+        if clauses[0].stage.is_none()
+            && let Some(variable) = self.fitted_term((name, element))
+        {
+            return Ok(variable);
+        }
         let term = self.lower_value(value, &context)?;
         if !is_parameter {
             return Ok(term);

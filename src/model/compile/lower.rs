@@ -178,9 +178,9 @@ impl<'b, 'a> Lowering<'b, 'a> {
                 let Context { stage, overriding, role, .. } = self.context;
                 let term = self.builder.defined((name, element), stage, overriding, self.place(syntax))?;
                 let barred = term.uses.without(role.allows);
-                self.permit(syntax, term.uses, || {
-                    format!("`{word}`, which depends on {}", barred.description())
-                })?;
+                let is_fitted = barred == Uses::VARIABLES && self.builder.is_for_fit();
+                let cause = if is_fitted { "what is being fitted" } else { barred.description() };
+                self.permit(syntax, term.uses, || format!("`{word}`, which depends on {cause}"))?;
                 return Ok(term);
             }
         };

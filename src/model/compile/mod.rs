@@ -24,6 +24,7 @@ mod indices;
 mod jumps;
 mod lower;
 mod names;
+mod observations;
 mod overrides;
 mod peaks;
 mod policies;
@@ -36,6 +37,7 @@ mod smooth;
 mod solver;
 mod states;
 mod switches;
+mod unknowns;
 mod unused;
 mod values;
 mod variables;
@@ -60,7 +62,9 @@ use self::switches::Switches;
 use super::data::{Calendar, Table};
 use super::document::{self, Entry, Place, Value};
 use super::limits::MAX_TERMS;
-use super::{Constraint, Diagnostic, Divisors, InputError, Landmarks, Problem, Source, Stage, Variable};
+use super::{
+    Constraint, Diagnostic, Divisors, InputError, Landmarks, Problem, Source, Stage, Unknown, Variable,
+};
 use crate::expr::{Expr, Graph};
 
 /// The state of one build. `'a` is the life of the parsed file.
@@ -77,6 +81,8 @@ struct Builder<'a> {
     switches: Switches,
     divisors: Divisors,
     variables: Vec<Variable>,
+    /// The parameters that are variables here, since they are to be fitted.
+    fitted: Vec<Unknown>,
     /// The positions of the variables that the file gives no guess.
     unguessed: Vec<usize>,
     constraints: IndexMap<String, Constraint>,
@@ -93,12 +99,23 @@ struct Builder<'a> {
     terms: usize,
 }
 
-/// Builds the problem of `document`; if `symbolic`, its equations keep their parameters by name.
+/// What becomes of the parameters in a problem's expressions.
+#[derive(Clone, Copy)]
+pub enum Parameters<'a> {
+    /// Numbers.
+    Folded,
+    /// Symbols, for printing.
+    Named,
+    /// Numbers, but for these, which become variables.
+    Fitted(&'a [Unknown]),
+}
+
+/// Builds the problem of `document`.
 pub fn build(
     source: &Source,
     document: &[Entry],
     overrides: &[(String, String)],
-    symbolic: bool,
+    parameters: Parameters<'_>,
 ) -> Result<Problem, InputError> {
     let setting = |(position, (name, text)): (usize, &(String, String))| Entry {
         key: name.clone(),
@@ -111,7 +128,11 @@ pub fn build(
     let mut builder = Builder::new(source, &sections, findings);
     builder.read_calendar();
     builder.declare_all(&settings);
-    builder.definitions.symbolic = symbolic;
+    match parameters {
+        Parameters::Folded => {}
+        Parameters::Named => builder.definitions.symbolic = true,
+        Parameters::Fitted(unknowns) => builder.promote(unknowns),
+    }
     builder.finish(overrides)
 }
 
@@ -130,6 +151,7 @@ impl<'a> Builder<'a> {
             switches: Switches::default(),
             divisors: Divisors::default(),
             variables: Vec::new(),
+            fitted: Vec::new(),
             unguessed: Vec::new(),
             constraints: IndexMap::new(),
             calendar: Calendar::default(),
@@ -145,6 +167,7 @@ impl<'a> Builder<'a> {
     fn finish(mut self, overrides: &[(String, String)]) -> Result<Problem, InputError> {
         let parameters = self.read_parameters();
         self.read_variables();
+        self.add_fitted_variables();
         self.horizon = self.read_horizon().ok();
         let series = self.read_series();
         self.check_definitions();
@@ -159,6 +182,7 @@ impl<'a> Builder<'a> {
         let policies = self.read_policies();
         let glossary = self.read_glossary();
         let solver = self.read_solver();
+        let estimation = self.read_estimation();
         self.check_use_of_names();
         let (Some(horizon), Ok((sense, objective)), true) =
             (self.horizon.take(), objective, self.findings.is_clean())
@@ -203,6 +227,7 @@ impl<'a> Builder<'a> {
             policies,
             glossary,
             solver,
+            estimation,
             graph: self.graph,
         };
         unused::drop_idle_functionals(&mut problem);

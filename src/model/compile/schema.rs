@@ -31,6 +31,7 @@ const TOP_KEYS: &[&str] = &[
     "policies",
     "labels",
     "solver",
+    "fit",
 ];
 const TIME_KEYS: [&str; 5] = ["end", "start", "unit", "start_date", "date_order"];
 /// All but the first two are tables.

@@ -4,10 +4,12 @@ mod arcs;
 mod comparison;
 mod oscillation;
 mod pontryagin;
+mod reproduction;
 mod verification;
 
 pub use arcs::ArcFinder;
 pub use comparison::{Comparison, Verdict};
 pub use oscillation::oscillates;
 pub use pontryagin::pontryagin_residuals;
+pub use reproduction::reproduction;
 pub use verification::{Audit, Verifier, local_errors};

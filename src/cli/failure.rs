@@ -65,7 +65,7 @@ impl Failure {
     /// The mistakes in the input, if that is what failed.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         match self {
-            Self::Input(error) => error.diagnostics(),
+            Self::Input(error) | Self::Solve(SolveError::Input(error)) => error.diagnostics(),
             _ => &[],
         }
     }

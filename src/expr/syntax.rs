@@ -67,6 +67,17 @@ pub enum Comparator {
 }
 
 impl Comparator {
+    pub fn sign(self) -> &'static str {
+        match self {
+            Self::AtMost => "<=",
+            Self::AtLeast => ">=",
+            Self::Equal => "==",
+            Self::Below => "<",
+            Self::Above => ">",
+            Self::Unequal => "!=",
+        }
+    }
+
     pub fn holds(self, a: f64, b: f64) -> bool {
         match self {
             Self::AtMost => a <= b,
@@ -80,11 +91,6 @@ impl Comparator {
 }
 
 impl Syntax {
-    /// Whether it is true or false.
-    pub fn is_condition(&self) -> bool {
-        matches!(self.form, Form::Comparison(..) | Form::All(_) | Form::Any(_) | Form::Not(_))
-    }
-
     /// The expressions directly inside it, but for subscripts.
     pub fn parts(&self) -> Vec<&Self> {
         match &self.form {

@@ -39,6 +39,8 @@ pub struct Solution {
     pub(crate) conflicts: Vec<Conflict>,
     /// How the optimum compares with `none` and each policy of the file.
     pub(crate) policies: IndexMap<String, PolicyGain>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reproduction: Option<Reproduction>,
     /// The step of the recovery ladder that worked, if the first attempt failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) recovery: Option<String>,
@@ -58,6 +60,16 @@ pub struct Solution {
     pub(crate) switching: Columns,
     /// For each path constraint, its shadow price a unit of time. Its integral is `shadow_price`.
     pub(crate) multipliers: Columns,
+}
+
+/// The reproduction numbers of a problem that has `[reproduction]`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Reproduction {
+    /// At the initial state, under the policy `none`.
+    #[serde(rename = "R0")]
+    pub basic: f64,
+    /// At each sample's state and controls.
+    pub effective: Vec<f64>,
 }
 
 /// Wall-clock times.

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Options, collocation, policies, record};
-use crate::analysis::pontryagin_residuals;
+use crate::analysis::{pontryagin_residuals, reproduction};
 use crate::direct::Iterate;
 use crate::indirect::sweep;
 use crate::model::{InputError, Problem};
@@ -36,6 +36,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveErro
     let (mut solution, _) = solve_from(problem, options, None)?;
     if matches!(solution.status, Status::Optimal | Status::Inaccurate) {
         policies::add_policy_gains(problem, options.tolerance(problem), &mut solution);
+        solution.reproduction = reproduction(problem, &solution.trajectory());
         solution.pontryagin = pontryagin_residuals(problem, &solution);
     }
     solution.seconds.total = started.elapsed().as_secs_f64();

@@ -1,8 +1,10 @@
 //! The conditions that hold once: at the ends, at jumps, and for each constant to choose.
 
+use std::collections::BTreeMap;
+
 use super::Writer;
 use super::document::Line;
-use crate::expr::{Expr, Symbol};
+use crate::expr::{Expr, Graph, Symbol};
 use crate::indirect::formulation::Constant;
 use crate::indirect::function::dense_gradient;
 
@@ -12,10 +14,13 @@ impl Writer<'_> {
         let states: Vec<Symbol> = (0..self.costates.len()).map(Symbol::State).collect();
         for time in self.boundary_times() {
             let (when, priced) = (self.when(time), self.priced_readings(time));
+            let is_reset = self.write_jumps(time, &when);
             for (index, jump) in dense_gradient(self.graph(), priced, &states).into_iter().enumerate() {
                 let name = &self.costates[index].0;
                 if when == "end" {
                     self.lines.push(Line::equation(self.names.at(name, &when), jump));
+                } else if is_reset[index] {
+                    self.lines.push(Line::equation(self.names.around(name, &when)[0].clone(), jump));
                 } else if when != "start" && jump != Expr::ZERO {
                     let [before, after] = self.names.around(name, &when);
                     self.lines.push(Line::equation(format!("{before} - {after}"), jump));
@@ -23,7 +28,10 @@ impl Writer<'_> {
             }
         }
         if self.problem.stages.len() > 1 {
-            self.note("The costates are continuous from one stage to the next.");
+            self.note(match self.problem.has_jumps(0..self.problem.stages.len()) {
+                true => "At a jump, the right sides take the states from before it. Otherwise the costates are continuous.",
+                false => "The costates are continuous from one stage to the next.",
+            });
         }
         if !self.conditions.is_empty() {
             self.lines.push(Line::Heading("Multipliers of the constraints that hold once".to_owned()));
@@ -37,7 +45,31 @@ impl Writer<'_> {
         [self.end()].into_iter().chain(self.times.iter().copied()).chain([start]).collect()
     }
 
-    /// The readings taken at `time`, each times its weight in the Lagrangian.
+    /// Each state that is reset at `time`, and its new value from the states before all the jumps then.
+    fn resets(&mut self, time: Expr) -> BTreeMap<usize, Expr> {
+        let mut resets = BTreeMap::new();
+        for pair in self.problem.stages.windows(2).filter(|pair| pair[0].end == time) {
+            let earlier = resets.clone();
+            for jump in &pair[1].jumps {
+                resets.insert(jump.state, after(self.graph(), jump.value.expr, &earlier));
+            }
+        }
+        resets
+    }
+
+    /// Writes the jumps at `time`, and tells for each state whether it has one.
+    fn write_jumps(&mut self, time: Expr, when: &str) -> Vec<bool> {
+        let mut is_reset = vec![false; self.costates.len()];
+        for (state, value) in self.resets(time) {
+            let [_, after] = self.names.around(&self.names.of(Symbol::State(state)), when);
+            self.lines.push(Line::equation(after, value));
+            is_reset[state] = true;
+        }
+        is_reset
+    }
+
+    /// The readings taken at `time`, each times its weight in the Lagrangian, and the states that
+    /// are reset then, each times its costate.
     fn priced_readings(&mut self, time: Expr) -> Expr {
         let mut sum = Expr::ZERO;
         for reading in self.formulation.readings.clone().iter().filter(|reading| reading.to == time) {
@@ -45,6 +77,15 @@ impl Writer<'_> {
             let weight = graph.derivative(self.lagrangian, Symbol::Functional(reading.functional));
             let term = graph.mul(weight, argument);
             sum = graph.add(sum, term);
+        }
+        let (resets, when) = (self.resets(time), self.when(time));
+        let graph = &mut self.formulation.graph;
+        sum = after(graph, sum, &resets);
+        for (state, value) in resets {
+            let [_, costate] = self.names.around(&self.costates[state].0, &when);
+            let costate = self.names.symbol(graph, costate);
+            let worth = graph.mul(costate, value);
+            sum = graph.add(sum, worth);
         }
         sum
     }
@@ -118,4 +159,12 @@ impl Writer<'_> {
         let worth = graph.add(jump, drift);
         [graph.derivative(priced, constant), graph.mul(shift, worth)]
     }
+}
+
+/// `expr` just after `resets`, in the states before them.
+fn after(graph: &mut Graph, expr: Expr, resets: &BTreeMap<usize, Expr>) -> Expr {
+    graph.substitute(
+        expr,
+        |symbol| if let Symbol::State(state) = symbol { resets.get(&state).copied() } else { None },
+    )
 }

@@ -21,6 +21,7 @@ pub struct Verifier<'a> {
     pub tolerance: f64,
 }
 
+#[derive(Clone)]
 pub struct Audit {
     pub verification: Verification,
     /// The simulation that the verification rests on.

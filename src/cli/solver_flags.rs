@@ -1,5 +1,6 @@
 //! The flags of every command that solves.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
@@ -24,15 +25,18 @@ pub struct SolverFlags {
     /// The direct method's collocation formula [default: trapezoid]
     #[arg(long, value_enum, ignore_case = true)]
     scheme: Option<SchemeName>,
-    /// End a solve after this long, and keep its best iterate
+    /// End a solve after this long, and keep the best schedule found
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_hyphen_values = true)]
     time_limit: Option<Duration>,
-    /// Try this many seeded first guesses, and report the distinct optima
+    /// Try this many starts; 1 turns the search for better optima off [default: a bounded search]
     #[arg(long, value_name = "N", value_parser = values::count::<MAX_STARTS>, allow_hyphen_values = true)]
     starts: Option<usize>,
     /// Set one of IPOPT's own options. Repeatable
     #[arg(long, value_name = "KEY=VALUE", value_parser = values::assignment)]
     ipopt: Vec<(String, String)>,
+    /// Trace each attempt, mesh and verdict on stderr
+    #[arg(short, long)]
+    verbose: bool,
 }
 
 #[derive(Args)]
@@ -86,9 +90,12 @@ impl SolverFlags {
         if method == Method::Sweep {
             caller.warn(self.direct_only().map(|flag| format!("{flag} has no effect on the sweep")));
         }
-        let Self { tol, intervals, scheme, time_limit, starts, ipopt } = self;
+        let Self { tol, intervals, scheme, time_limit, starts, ipopt, verbose } = self;
         let (scheme, interrupt) = (scheme.map(Scheme::from), caller.interrupt());
-        let options = Options { method, scheme, tol, intervals, time_limit, starts, ipopt, interrupt };
+        let options =
+            Options { method, scheme, tol, intervals, time_limit, starts, ipopt, interrupt, trace: None };
+        let listener = Arc::clone(caller);
+        let options = if verbose { options.traced(move |line| listener.note(line)) } else { options };
         options.check().map(|()| options)
     }
 

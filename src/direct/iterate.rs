@@ -61,6 +61,28 @@ impl Iterate {
         }
     }
 
+    /// How far two schedules are apart: the most that a control or a variable differs by on
+    /// average, relative to its size. Times are compared as shares of each one's horizon.
+    pub fn distance(&self, other: &Self) -> f64 {
+        const LOOKS: usize = 400;
+        let readings = [self, other].map(|iterate| {
+            let time = |look: usize| {
+                iterate.timeline.start() + iterate.timeline.length() * (look as f64 + 0.5) / LOOKS as f64
+            };
+            (0..LOOKS).map(|look| iterate.at(time(look), time(look))).collect::<Vec<_>>()
+        });
+        let of_control = |(own, others): (&Vec<f64>, &Vec<f64>)| {
+            let pairs = readings[0].iter().zip(&readings[1]).map(|(a, b)| (a.of(own), b.of(others)));
+            let (gap, size) = pairs
+                .fold((0.0, 0.0), |(gap, size), (a, b)| (gap + (a - b).abs(), size + a.abs().max(b.abs())));
+            gap / size
+        };
+        let of_variable = |(a, b): (&f64, &f64)| (a - b).abs() / a.abs().max(b.abs());
+        let [own, others] = [self, other].map(|iterate| &iterate.trajectory);
+        let controls = own.controls.iter().zip(&others.controls).map(of_control);
+        controls.chain(own.variables.iter().zip(&others.variables).map(of_variable)).fold(0.0, f64::max)
+    }
+
     /// Stretches time to fit another timeline: break to break if they have the same number.
     pub fn stretch_to(&mut self, timeline: Timeline) {
         let knots = |line: &Timeline| -> Vec<f64> {

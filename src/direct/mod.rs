@@ -15,14 +15,16 @@ mod solver;
 mod start;
 #[cfg(test)]
 mod tests;
+mod times;
 mod transcription;
 
 pub use formulation::Formulation;
-pub use guess::{Guesses, first_guesses, guess_spacing, random_guess};
+pub use guess::{Guesses, first_guesses, guess_spacing, pattern_guess, random_guess};
 pub use iterate::Iterate;
 pub use mesh::{Mesh, Spacing};
 pub use positivity::positive_states;
 pub use reshape::{Absent, Corners, Logarithms, Shape};
 pub use scheme::Stencil;
 pub use solver::{Setup, Solved, solve_on};
+pub use times::{MOST_STRETCH, move_time};
 pub use transcription::Results;

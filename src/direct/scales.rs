@@ -1,6 +1,7 @@
 //! The size of each unknown, taken from a trajectory and not from its bounds.
 
 use super::iterate::{Iterate, Reading};
+use super::times::time_spans;
 use crate::expr::{Expr, Symbol, Tape};
 use crate::model::{Problem, Variable};
 use crate::solution::{Trajectory, largest};
@@ -39,9 +40,14 @@ impl Scales {
         let control = |(index, values): (usize, &Vec<f64>)| {
             scale(Symbol::Control(index), largest(values), control_range(problem, iterate, index))
         };
-        let variable = |(index, variable): (usize, &Variable)| {
-            scale(Symbol::Variable(index), trajectory.variables[index].abs(), variable.max - variable.min)
-        };
+        let spans = time_spans(problem, &trajectory.variables, iterate.timeline.length());
+        let variable =
+            |(index, variable): (usize, &Variable)| match (spans[index], variable.max - variable.min) {
+                (f64::INFINITY, range) => {
+                    scale(Symbol::Variable(index), trajectory.variables[index].abs(), range)
+                }
+                (span, range) => usable(span.min(range)),
+            };
         Self {
             states: state_scales(trajectory, positive),
             controls: trajectory.controls.iter().enumerate().map(control).collect(),

@@ -6,7 +6,7 @@ use super::scales::Scales;
 use super::transcription::{Optimum, Results, Transcription};
 use super::{Formulation, Iterate, Mesh, Stencil, start};
 use crate::nlp::{self, Ending, Nlp, Point, Settings, Work};
-use crate::solution::Deadline;
+use crate::solution::{Deadline, Scheme};
 
 /// The least that the objective, and any state or control, may shrink to in a solve that is trusted.
 const OBJECTIVE_DRIFT: f64 = 0.05;
@@ -33,11 +33,11 @@ pub struct Setup {
     pub options: Vec<(String, String)>,
 }
 
-impl Setup {
+impl Default for Setup {
     /// For a solve from the optimum on another mesh.
-    pub fn new(stencil: &'static Stencil) -> Self {
+    fn default() -> Self {
         Self {
-            stencil,
+            stencil: Stencil::new(Scheme::default(), false),
             guard: f64::INFINITY,
             loose: false,
             smoothing: Vec::new(),
@@ -50,6 +50,7 @@ impl Setup {
     }
 }
 
+#[derive(Clone)]
 pub struct Solved {
     pub ending: Ending,
     pub work: Work,
@@ -63,6 +64,22 @@ pub struct Solved {
     pub gap: f64,
     /// The largest violation of a scaled row.
     pub infeasibility: f64,
+    /// The length of the horizon, over the length that it started with.
+    pub stretch: f64,
+}
+
+impl Solved {
+    /// A schedule that no solve produced, in place of this result. It has no prices.
+    pub fn standing_for(&self, schedule: &Iterate) -> Self {
+        let results = Results {
+            iterate: schedule.clone(),
+            constraints: vec![Default::default(); self.results.constraints.len()],
+            multipliers: Vec::new(),
+            integrals: Vec::new(),
+            ..self.results
+        };
+        Self { results, ..*self }
+    }
 }
 
 /// Starts from `guess`, whose timeline must be the mesh's, and from its multipliers if it has any.
@@ -105,7 +122,18 @@ pub fn solve_on(
         .angles
         .iter()
         .for_each(|&control| unwind(formulation.original, control, &mut results.iterate));
-    Solved { ending, work, intervals: mesh.intervals(), results, size, is_misscaled, gap, infeasibility }
+    let stretch = results.iterate.timeline.length() / mesh.timeline.length();
+    Solved {
+        ending,
+        work,
+        intervals: mesh.intervals(),
+        results,
+        size,
+        is_misscaled,
+        gap,
+        infeasibility,
+        stretch,
+    }
 }
 
 fn settings(setup: &Setup, is_warm: bool) -> Settings {

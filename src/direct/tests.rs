@@ -107,7 +107,8 @@ fn check(problem: &Problem) {
         for (seed, scheme) in (0..).zip([Scheme::Trapezoid, Scheme::Midpoint, Scheme::HermiteSimpson]) {
             let setup = Setup {
                 smoothing: vec![0.1; problem.controls.len()],
-                ..Setup::new(Stencil::new(scheme, problem.discrete))
+                stencil: Stencil::new(scheme, problem.discrete),
+                ..Setup::default()
             };
             let transcription = Transcription::new(&formulation, &mesh, &setup, &guess);
             let mut assembly = Assembly::new(&transcription.program);

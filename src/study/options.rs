@@ -1,5 +1,6 @@
 //! The choices that a solve takes.
 
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -27,12 +28,24 @@ pub struct Options {
     pub intervals: Option<usize>,
     /// Ends the solve after this long, with the best iterate.
     pub time_limit: Option<Duration>,
-    /// Tries this many seeded first guesses and keeps the best optimum.
+    /// Tries this many starts and keeps the best optimum. By default, as many as a bounded effort allows.
     pub starts: Option<usize>,
     /// IPOPT's own options, as names and values.
     pub ipopt: Vec<(String, String)>,
     /// Setting this flag from another thread ends the solve, with the best iterate.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// Is told of each attempt, mesh and verdict.
+    pub trace: Option<Trace>,
+}
+
+/// Takes the lines of a solve's trace.
+#[derive(Clone)]
+pub struct Trace(Arc<dyn Fn(&str) + Send + Sync>);
+
+impl fmt::Debug for Trace {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Trace")
+    }
 }
 
 impl Options {
@@ -54,6 +67,15 @@ impl Options {
                 .or_else(|reason| invalid(&format!("IPOPT option `{name}`"), reason))?;
         }
         Ok(())
+    }
+
+    pub(crate) fn traced(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { trace: Some(Trace(Arc::new(listener))), ..self }
+    }
+
+    /// Adds a line to the trace, if there is one.
+    pub(crate) fn note(&self, line: fmt::Arguments<'_>) {
+        self.trace.iter().for_each(|trace| trace.0(&line.to_string()));
     }
 
     pub(crate) fn tolerance(&self, problem: &Problem) -> f64 {

@@ -14,9 +14,10 @@ pub use self::goals::{Goal, Role};
 pub use self::paths::{Limit, Path, Track};
 use super::angles::angle_controls;
 use super::program::Function;
+use super::times::free_times;
 use super::{Iterate, Shape};
 use crate::expr::{Expr, Graph, Symbol};
-use crate::model::{FunctionalKind, Problem, State};
+use crate::model::{FunctionalKind, Problem, State, Timeline};
 use crate::solution::Trajectory;
 
 /// The length of a segment whose ends may move.
@@ -135,13 +136,23 @@ impl<'p> Formulation<'p> {
         &self.scalars[&expr]
     }
 
-    /// Whether an iterate of a problem from the same file can be started from.
-    pub fn accepts(&self, iterate: &Iterate) -> bool {
-        let Trajectory { states, controls, variables, .. } = &iterate.trajectory;
-        let problem = self.original;
-        (states.len(), controls.len(), variables.len())
+    /// The optimum of another problem from the same file, fitted to this one's variables and
+    /// timeline; `None` if it is too different to start from.
+    pub fn adapted(&self, neighbour: &Iterate) -> Option<Iterate> {
+        let (Trajectory { states, controls, variables, .. }, problem) =
+            (&neighbour.trajectory, self.original);
+        let is_alike = (states.len(), controls.len(), variables.len())
             == (problem.states.len(), problem.controls.len(), problem.variables.len())
-            && iterate.prices.as_ref().is_none_or(|prices| prices.paths.len() == self.tracks.len())
+            && neighbour.prices.as_ref().is_none_or(|prices| prices.paths.len() == self.tracks.len());
+        let mut guess = is_alike.then(|| neighbour.clone())?;
+        for (value, variable) in guess.trajectory.variables.iter_mut().zip(&problem.variables) {
+            *value = value.max(variable.min).min(variable.max);
+        }
+        let timeline = Timeline::new(problem, &guess.trajectory.variables);
+        (!timeline.segments.is_empty()).then(|| {
+            guess.stretch_to(timeline);
+            guess
+        })
     }
 
     /// Roughly how much memory an interval takes, in bytes, with one defect a state.
@@ -150,20 +161,6 @@ impl<'p> Formulation<'p> {
         let size = self.active.len() + self.problem.controls.len() + 8;
         200 * derivatives + 50 * size * size + 1000 * size
     }
-}
-
-/// The times of stage ends and functionals that depend on variables.
-fn free_times(problem: &Problem) -> Vec<Expr> {
-    let mut times: Vec<Expr> = problem.stages.iter().map(|stage| stage.end).collect();
-    for functional in &problem.functionals {
-        match functional.kind {
-            FunctionalKind::Integral { from, to } => times.extend([from, to]),
-            FunctionalKind::At(time) => times.push(time),
-            FunctionalKind::Peak => {}
-        }
-    }
-    times.retain(|&time| problem.graph.as_constant(time).is_none());
-    times
 }
 
 /// An active state's equation as it stands; a passive one's change in a unit of time.

@@ -5,9 +5,10 @@ use fastrand::Rng;
 use crate::direct::grid::Grid;
 use crate::direct::scales::telling_amount;
 use crate::direct::scheme::ControlShape;
+use crate::direct::times::time_spans;
 use crate::direct::{Iterate, Mesh};
 use crate::expr::Symbol;
-use crate::model::{Problem, Timeline, Variable};
+use crate::model::{Problem, Timeline};
 use crate::simulate::{Request, Run, SimulationError, Simulator, Steering};
 use crate::solution::{Trajectory, largest};
 
@@ -18,11 +19,13 @@ const OVERWHELMING: f64 = 2e3;
 pub struct Guesser<'a> {
     pub problem: &'a Problem,
     pub simulator: &'a Simulator<'a>,
-    variables: Vec<f64>,
+    pub variables: Vec<f64>,
     timeline: Timeline,
     initial: Vec<f64>,
     /// For each control, the furthest from 0 that a guess goes.
     pub reach: Vec<f64>,
+    /// Whether the file's guesses of controls and states take the place of ours.
+    pub heeds_file: bool,
 }
 
 impl<'a> Guesser<'a> {
@@ -45,8 +48,7 @@ impl<'a> Guesser<'a> {
         for reach in
             [0.02, 0.1, 0.4, 1.0].into_iter().flat_map(|reach| [reach; 12]).filter(|_| !guesses.is_empty())
         {
-            let shake = |(variable, &guess)| shaken(variable, guess, reach, rng);
-            let trial: Vec<f64> = problem.variables.iter().zip(&guesses).map(shake).collect();
+            let trial = shaken(problem, &guesses, reach, rng);
             let trial_timeline = Timeline::new(problem, &trial);
             if merit(&trial_timeline) > merit(&timeline) {
                 (timeline, variables) = (trial_timeline, trial);
@@ -66,12 +68,16 @@ impl<'a> Guesser<'a> {
             variables,
             timeline,
             reach: vec![f64::INFINITY; problem.controls.len()],
+            heeds_file: true,
         })
     }
 
     /// Simulates the controls at rest, and from that limits the reach of any whose bound is a formality.
     pub fn survey(&mut self) -> Option<Iterate> {
-        let trajectory = self.simulate(&self.schedule(1, false, |_, _| 0.0)).ok()?.trajectory;
+        let heeds_file = std::mem::replace(&mut self.heeds_file, false);
+        let at_rest = self.schedule(1, |_, _| 0.0);
+        self.heeds_file = heeds_file;
+        let trajectory = self.simulate(&at_rest).ok()?.trajectory;
         let rest = Iterate { timeline: self.timeline.clone(), trajectory, prices: None };
         // A state that is empty at rest says nothing of how much is much.
         let size =
@@ -85,35 +91,54 @@ impl<'a> Guesser<'a> {
     }
 
     /// `level` takes a control and the share of the horizon gone by.
-    pub fn schedule(
-        &self,
-        intervals: usize,
-        use_guesses: bool,
-        level: impl Fn(usize, f64) -> f64,
-    ) -> Trajectory {
+    pub fn schedule(&self, intervals: usize, level: impl Fn(usize, f64) -> f64) -> Trajectory {
         let (problem, timeline) = (self.problem, self.timeline.clone());
         let grid = match problem.discrete {
             true => Grid::new(&Mesh::steps(timeline), ControlShape::Stepped),
             false => Grid::new(&Mesh::uniform(timeline, intervals), ControlShape::Linear),
         };
-        let value = |control: usize, sample: usize| {
-            let (segment, time) = (grid.segment_of(sample), grid.time(sample));
-            let within = grid.within(segment, grid.samples[sample].fraction);
-            let value = |expr| problem.timed_value(expr, &self.variables, time, within);
-            let bounds = problem.stages[grid.timeline.segments[segment].stage].bounds[control];
-            let (min, max) = (value(bounds.min), value(bounds.max));
-            let guess = problem.controls[control].guess.filter(|_| use_guesses).map(value);
-            let level = level(control, (time - grid.timeline.start()) / grid.timeline.length());
-            guess.unwrap_or_else(|| at_level(min, max, self.reach[control], level)).max(min).min(max)
-        };
         let samples = 0..grid.samples.len();
-        let column = |control| samples.clone().map(|sample| value(control, sample)).collect();
+        let column = |control| self.column(&grid, control, |share| level(control, share));
         Trajectory {
-            time: samples.clone().map(|sample| grid.time(sample)).collect(),
+            time: samples.map(|sample| grid.time(sample)).collect(),
             states: Vec::new(),
             controls: (0..problem.controls.len()).map(column).collect(),
             variables: self.variables.clone(),
         }
+    }
+
+    /// A control at each sample, within its bounds, and constant where it is held.
+    fn column(&self, grid: &Grid, control: usize, level: impl Fn(f64) -> f64) -> Vec<f64> {
+        let (problem, definition) = (self.problem, &self.problem.controls[control]);
+        let within = |sample: usize| grid.within(grid.segment_of(sample), grid.samples[sample].fraction);
+        let value = |expr, sample: usize| {
+            problem.timed_value(expr, &self.variables, grid.time(sample), within(sample))
+        };
+        let period = |sample: usize| {
+            definition.hold.map_or(sample, |hold| ((within(sample) - problem.start) / hold + 1e-9) as usize)
+        };
+        let samples: Vec<usize> = (0..grid.samples.len()).collect();
+        let of_period = |samples: &[usize]| {
+            let (mut min, mut max) = (f64::NEG_INFINITY, f64::INFINITY);
+            for &sample in samples {
+                let bounds =
+                    problem.stages[grid.timeline.segments[grid.segment_of(sample)].stage].bounds[control];
+                (min, max) = (min.max(value(bounds.min, sample)), max.min(value(bounds.max, sample)));
+            }
+            let middle = grid.time(samples[0]).midpoint(grid.time(samples[samples.len() - 1]));
+            let ours = at_level(
+                min,
+                max,
+                self.reach[control],
+                level((middle - grid.timeline.start()) / grid.timeline.length()),
+            );
+            let guess = definition
+                .guess
+                .filter(|_| self.heeds_file)
+                .map(|guess| value(guess, samples[samples.len() / 2]));
+            std::iter::repeat_n(guess.unwrap_or(ours).max(min).min(max), samples.len())
+        };
+        samples.chunk_by(|&a, &b| period(a) == period(b)).flat_map(of_period).collect()
     }
 
     pub fn simulate(&self, schedule: &Trajectory) -> Result<Run, SimulationError> {
@@ -134,7 +159,7 @@ impl<'a> Guesser<'a> {
 
     /// Puts in the user's guesses of states, and bends the others to their final values and bounds.
     pub fn adjusted(&self, mut trajectory: Trajectory) -> Iterate {
-        let (problem, timeline) = (self.problem, self.timeline.clone());
+        let (problem, timeline) = (self.problem, &self.timeline);
         for (state, values) in problem.states.iter().zip(&mut trajectory.states) {
             let target =
                 state.terminal.map(|terminal| problem.terminal_value(terminal, &self.variables, &[]));
@@ -143,17 +168,21 @@ impl<'a> Guesser<'a> {
                     + (target.unwrap_or(*value) - *value) * (time - timeline.start()) / timeline.length();
                 let guess = state
                     .guess
-                    .filter(|_| index > 0)
+                    .filter(|_| index > 0 && self.heeds_file)
                     .map(|guess| problem.timed_value(guess, &self.variables, time, time));
                 *value =
                     guess.filter(|guess| guess.is_finite()).unwrap_or(bent).max(state.min).min(state.max);
             }
         }
-        for values in trajectory.controls.iter_mut().filter(|_| problem.discrete) {
+        self.as_simulated(trajectory)
+    }
+
+    pub fn as_simulated(&self, mut trajectory: Trajectory) -> Iterate {
+        for values in trajectory.controls.iter_mut().filter(|_| self.problem.discrete) {
             let last = values.len() - 1;
             values[last] = values[last - 1];
         }
-        Iterate { timeline, trajectory, prices: None }
+        Iterate { timeline: self.timeline.clone(), trajectory, prices: None }
     }
 }
 
@@ -167,10 +196,17 @@ fn at_level(min: f64, max: f64, reach: f64, level: f64) -> f64 {
     if (level > 0.0 && up > 0.0) || down == 0.0 { base + level.abs() * up } else { base - level.abs() * down }
 }
 
-/// A random value near `value`; `reach` is the share of the variable's range that it may move.
-pub fn shaken(variable: &Variable, value: f64, reach: f64, rng: &mut Rng) -> f64 {
-    let span = 2.0 * value.abs().max(1.0);
-    let finite_or = |bound: f64, far: f64| if (bound - value).abs() < 1e6 * span { bound } else { far };
-    let (min, max) = (finite_or(variable.min, value - span), finite_or(variable.max, value + span));
-    value + reach * (min + rng.f64() * (max - min) - value)
+/// Random variables near `values`; `reach` is the share of its range that each may move.
+pub fn shaken(problem: &Problem, values: &[f64], reach: f64, rng: &mut Rng) -> Vec<f64> {
+    let length = Timeline::new(problem, values).length();
+    let spans = time_spans(problem, values, length);
+    let shake = |(index, &value): (usize, &f64)| {
+        let (variable, is_time) = (&problem.variables[index], spans[index].is_normal());
+        // A bound further off than this is a formality.
+        let (span, far) = if is_time { (0.8 * spans[index], 3.0) } else { (2.0 * value.abs().max(1.0), 1e6) };
+        let near_or = |bound: f64, other: f64| if (bound - value).abs() < far * span { bound } else { other };
+        let (min, max) = (near_or(variable.min, value - span), near_or(variable.max, value + span));
+        value + reach * (min + rng.f64() * (max - min) - value)
+    };
+    values.iter().enumerate().map(shake).collect()
 }

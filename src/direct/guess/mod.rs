@@ -1,16 +1,20 @@
 //! First guesses: simulations under a few constant controls, best first.
 
 mod guesser;
+mod horizon;
+mod patterns;
 mod spacing;
 
 use fastrand::Rng;
 
 use self::guesser::{Guesser, shaken};
+use self::horizon::plausible_variables;
+pub use self::patterns::pattern_guess;
 use self::spacing::growth_time;
 pub use self::spacing::guess_spacing;
 use super::Iterate;
 use crate::model::Problem;
-use crate::simulate::{Run, SimulationError, Simulator};
+use crate::simulate::{Run, SimulationError, Simulator, state_checks};
 use crate::solution::{Trajectory, largest};
 
 /// How far each control is from the allowed value nearest 0, as a share of the way to its bound.
@@ -28,6 +32,8 @@ pub struct Guesses {
     pub ranked: Vec<Iterate>,
     /// The ranks of the others that beat the levels on both sides of them, and so may lead to another optimum.
     pub valleys: Vec<usize>,
+    /// The cheapest that meets every constraint, as it was simulated.
+    pub admissible: Option<Iterate>,
     /// The time in which an uncontrolled outbreak grows by a factor e; infinite if there is none.
     pub growth_time: f64,
     /// Why a simulation failed, if one did.
@@ -53,10 +59,38 @@ impl Trial {
 }
 
 pub fn first_guesses(problem: &Problem, simulator: &Simulator<'_>) -> Result<Guesses, SimulationError> {
-    let mut guesser = Guesser::new(problem, simulator, problem.variable_guesses())?;
+    let variables = plausible_variables(problem, simulator);
+    let has_new_horizon = variables.is_some();
+    let mut guesser =
+        Guesser::new(problem, simulator, variables.unwrap_or_else(|| problem.variable_guesses()))?;
+    let mut guesses = ranked_guesses(&mut guesser);
+
+    // What the file guesses and what we do are both starts.
+    let mut others = Vec::new();
+    let of_controls = problem.controls.iter().map(|control| control.guess);
+    if of_controls.chain(problem.states.iter().map(|state| state.guess)).any(|guess| guess.is_some()) {
+        guesser.heeds_file = false;
+        let ours = ranked_guesses(&mut guesser);
+        others.extend(ours.ranked.into_iter().take(1));
+        guesses.admissible = guesses.admissible.or(ours.admissible);
+    }
+    if let Some(as_given) =
+        has_new_horizon.then(|| Guesser::new(problem, simulator, problem.variable_guesses()).ok()).flatten()
+    {
+        others.push(as_given.straight(as_given.schedule(SAMPLED_INTERVALS, |_, _| LEVELS[1])));
+    }
+    for other in others {
+        guesses.valleys.push(guesses.ranked.len());
+        guesses.ranked.push(other);
+    }
+    Ok(guesses)
+}
+
+fn ranked_guesses(guesser: &mut Guesser<'_>) -> Guesses {
+    let problem = guesser.problem;
     let growth_time = guesser.survey().map_or(f64::INFINITY, |rest| growth_time(&rest.trajectory));
     let (mut trials, failure) = guesser.try_levels();
-    let straight = guesser.straight(guesser.schedule(SAMPLED_INTERVALS, true, |_, _| LEVELS[1]));
+    let straight = guesser.straight(guesser.schedule(SAMPLED_INTERVALS, |_, _| LEVELS[1]));
     let value = |trial: &Trial| problem.sense.sign() * trial.run.objective;
     let miss = |trial: &Trial| state_miss(problem, &trial.run, &straight.trajectory);
     let least = trials.iter().map(value).fold(f64::INFINITY, f64::min);
@@ -96,6 +130,9 @@ pub fn first_guesses(problem: &Problem, simulator: &Simulator<'_>) -> Result<Gue
     };
     let valleys = (0..trials.len()).filter(is_valley).map(|rank| rank + usize::from(rank >= position));
     let mut valleys: Vec<usize> = valleys.filter(|&rank| rank > 0).take(MOST_VALLEYS).collect();
+    let admitted = trials.iter().filter(|trial| violation(problem, &trial.run) == 0.0);
+    let admissible = admitted.min_by(|a, b| value(a).total_cmp(&value(b)));
+    let admissible = admissible.map(|trial| guesser.as_simulated(trial.run.trajectory.clone()));
     let mut ranked: Vec<Iterate> =
         trials.into_iter().map(|trial| guesser.adjusted(trial.run.trajectory)).collect();
     ranked.insert(position, straight);
@@ -103,26 +140,37 @@ pub fn first_guesses(problem: &Problem, simulator: &Simulator<'_>) -> Result<Gue
         valleys.push(ranked.len());
         ranked.push(guess);
     }
-    Ok(Guesses { ranked, valleys, growth_time, failure })
+    Guesses { ranked, valleys, admissible, growth_time, failure }
 }
 
 /// A guess with seeded random variables, and controls that are constant over a few random periods.
-pub fn random_guess(problem: &Problem, simulator: &Simulator<'_>, seed: u64) -> Option<Iterate> {
+pub fn random_guess(
+    problem: &Problem,
+    simulator: &Simulator<'_>,
+    near: &Iterate,
+    seed: u64,
+) -> Option<Iterate> {
     let rng = &mut Rng::with_seed(seed);
-    let variables =
-        problem.variables.iter().map(|variable| shaken(variable, variable.guess, 1.0, rng)).collect();
+    let variables = shaken(problem, &near.trajectory.variables, 1.0, rng);
     let mut guesser = Guesser::new(problem, simulator, variables).ok()?;
+    guesser.heeds_file = false;
     guesser.survey();
     let periods = rng.usize(1..=6);
     let level = |_| rng.f64().powi(rng.i32(1..4)) * if rng.bool() { 1.0 } else { -1.0 };
     let levels: Vec<f64> = (0..periods * problem.controls.len()).map(level).collect();
-    let schedule = guesser.schedule(SAMPLED_INTERVALS, false, |control, share| {
+    let schedule = guesser.schedule(SAMPLED_INTERVALS, |control, share| {
         levels[control * periods + ((share * periods as f64) as usize).min(periods - 1)]
     });
     Some(match guesser.simulate(&schedule) {
         Ok(run) => guesser.adjusted(run.trajectory),
         Err(_) => guesser.straight(schedule),
     })
+}
+
+/// The sum of a run's relative violations: of constraints, bounds and final values.
+fn violation(problem: &Problem, run: &Run) -> f64 {
+    let of_states = state_checks(problem, run).into_iter().map(|(_, check)| check);
+    run.constraints.iter().copied().chain(of_states).map(|check| (check.excess / check.scale).max(0.0)).sum()
 }
 
 /// How far a run misses the states' bounds and final values, relative to the straight guess.
@@ -147,16 +195,12 @@ impl Guesser<'_> {
     /// time, as when a lockdown starts after the peak.
     fn try_variables(&self, level: f64, seed: u64) -> Option<(Trial, Iterate)> {
         let rng = &mut Rng::with_seed(seed);
-        let variables: Vec<f64> = self
-            .problem
-            .variables
-            .iter()
-            .map(|variable| shaken(variable, variable.guess, 1.0, rng))
-            .collect();
+        let variables = shaken(self.problem, &self.variables, 1.0, rng);
         let mut guesser =
             (!variables.is_empty()).then(|| Guesser::new(self.problem, self.simulator, variables).ok())??;
         guesser.reach.clone_from(&self.reach);
-        let run = guesser.simulate(&guesser.schedule(SAMPLED_INTERVALS, true, |_, _| level)).ok()?;
+        guesser.heeds_file = self.heeds_file;
+        let run = guesser.simulate(&guesser.schedule(SAMPLED_INTERVALS, |_, _| level)).ok()?;
         let guess = guesser.adjusted(run.trajectory.clone());
         Some((Trial::new(level, run), guess))
     }
@@ -171,7 +215,7 @@ impl Guesser<'_> {
             if exprs.any(|expr| problem.graph.as_constant(expr).is_none()) { SAMPLED_INTERVALS } else { 1 };
         let (mut trials, mut tried, mut failure) = (Vec::new(), Vec::new(), None);
         let mut attempt = |level: f64, trials: &mut Vec<Trial>| {
-            let schedule = self.schedule(intervals, true, |_, _| level);
+            let schedule = self.schedule(intervals, |_, _| level);
             if !tried.contains(&schedule.controls) {
                 match self.simulate(&schedule) {
                     Ok(run) => trials.push(Trial::new(level, run)),

@@ -54,6 +54,11 @@ impl Logarithms {
         })
     }
 
+    /// Whether every one of the states is still taken to be positive.
+    pub fn suit(&self, positive: &[bool]) -> bool {
+        self.offsets.iter().all(|&(state, _)| positive[state])
+    }
+
     fn fade(&self, time: f64) -> f64 {
         (-((time - self.start) / self.fading_time).powi(2)).exp() + LASTING
     }

@@ -2,6 +2,7 @@
 
 use super::Transcription;
 use super::layout::Site;
+use crate::direct::MOST_STRETCH;
 use crate::direct::formulation::{Role, Track};
 use crate::direct::program::{Block, OBJECTIVE, ONE};
 use crate::expr::{Expr, Symbol};
@@ -125,7 +126,9 @@ impl Transcription<'_> {
             }
         }
         if timeline.breaks[slots.len() - 1].free.is_some() {
-            self.program.slots[slots[slots.len() - 1]].max = timeline.beyond - shortest;
+            let end = &mut self.program.slots[slots[slots.len() - 1]];
+            end.min = end.min.max(timeline.start() + timeline.length() / MOST_STRETCH);
+            end.max = (timeline.beyond - shortest).min(timeline.start() + timeline.length() * MOST_STRETCH);
         }
     }
 

@@ -22,6 +22,7 @@ pub struct Optimum {
     pub binding: Vec<bool>,
 }
 
+#[derive(Clone)]
 pub struct Results {
     pub iterate: Iterate,
     /// With the user's sign.
@@ -36,6 +37,7 @@ pub struct Results {
 }
 
 /// An integral as the scheme sums it.
+#[derive(Clone)]
 pub struct Quadrature {
     pub functional: usize,
     /// The change of the minimised objective for a unit rise of the integral, constraints included.

@@ -7,7 +7,9 @@ use crate::solution::Trajectory;
 pub struct Estimate {
     intervals: usize,
     /// The minimised objective, with the error of the dynamics and the quadrature taken out.
-    corrected: f64,
+    pub cost: f64,
+    /// What errors are relative to.
+    reference: f64,
     /// What is lost because the controls are tied to the mesh.
     suboptimality: Option<f64>,
     /// Relative; `None` on the first mesh.
@@ -26,7 +28,8 @@ impl Estimate {
         let (Some(pieces), Some(prices)) = (&audit.pieces, &results.iterate.prices) else {
             return Self {
                 intervals,
-                corrected: f64::NAN,
+                cost: sign * results.objective,
+                reference: f64::NAN,
                 suboptimality: None,
                 optimum_error: None,
                 contributions,
@@ -47,10 +50,10 @@ impl Estimate {
             correction += effect;
         }
 
-        let corrected = sign * results.objective + correction;
-        let suboptimality = previous.filter(|previous| previous.corrected.is_finite()).and_then(|previous| {
+        let cost = sign * results.objective + correction;
+        let suboptimality = previous.filter(|previous| previous.reference.is_finite()).and_then(|previous| {
             let (change, growth) =
-                ((corrected - previous.corrected).abs(), intervals as f64 / previous.intervals as f64);
+                ((cost - previous.cost).abs(), intervals as f64 / previous.intervals as f64);
             if growth >= 1.25 {
                 // Richardson's estimate, for an error that falls as h²; as h, if that was too hopeful last time.
                 let order =
@@ -63,6 +66,18 @@ impl Estimate {
         });
         let optimum_error =
             suboptimality.map(|loss| (correction.abs() + loss + solved.gap) / solved.size.reference);
-        Self { intervals, corrected, suboptimality, optimum_error, contributions }
+        Self {
+            intervals,
+            cost,
+            reference: solved.size.reference,
+            suboptimality,
+            optimum_error,
+            contributions,
+        }
+    }
+
+    /// The least that the optimum may still turn out to cost.
+    pub fn least(&self) -> f64 {
+        self.optimum_error.map_or(f64::NEG_INFINITY, |error| self.cost - 2.0 * error * self.reference)
     }
 }

@@ -1,13 +1,16 @@
 //! Finds which constraints conflict, and the least relaxation that would do.
 
+use super::attempt::finish;
 use super::elastic::{Give, Limits};
-use super::outcome::Outcome;
-use super::solver::Solver;
-use crate::direct::{Iterate, Solved};
-use crate::nlp::Ending;
+use super::ledger::Ledger;
+use super::outcome::{Candidate, Outcome};
+use super::run::{cold_setup, run, verify};
+use super::strategy::Strategy;
+use super::task::Task;
+use crate::analysis::Audit;
+use crate::direct::{Guesses, Iterate, Solved};
 use crate::simulate::Simulator;
 use crate::solution::{Conflict, ConstraintReport, Status};
-use crate::study::Options;
 
 /// How many first guesses must all fail to meet the constraints.
 const GUESSES: usize = 3;
@@ -16,115 +19,139 @@ const MOST_TRIED_ALONE: usize = 6;
 /// A limit that gives by no more than this share of its size holds.
 const NEGLIGIBLE: f64 = 1e-6;
 
-pub enum Feasibility {
+pub enum Feasibility<'a> {
     /// A schedule that meets the constraints.
     Feasible(Box<Iterate>),
-    Conflict(Box<Outcome>),
+    Conflict(Box<Outcome<'a>>),
 }
 
-impl Solver<'_> {
-    /// `None` if there is nothing to relax, or the elastic problem cannot be solved either.
-    pub fn investigate_feasibility(&mut self, guesses: &[Iterate]) -> Option<Feasibility> {
-        let limits = Limits::new(self.problem, &self.positive, self.simulator, &guesses[0].trajectory);
-        if limits.gives.is_empty() {
-            return None;
-        }
-        let joint = self.least_give(&limits, &limits.gives, &guesses[..guesses.len().min(GUESSES)])?;
-        let error = joint.audit.verification.optimum_error.unwrap_or(0.0).min(self.tolerance);
-        if self.shares(&joint).iter().all(|&share| share <= 2.0 * error + NEGLIGIBLE) {
-            let guess = self.without_gives_of(&joint.solved.results.iterate);
-            return Some(Feasibility::Feasible(Box::new(guess)));
-        }
-        (joint.status == Status::Optimal)
-            .then(|| Feasibility::Conflict(Box::new(self.explain(&limits, joint))))
-    }
-
-    /// The conflict that an elastic optimum shows, with its schedule as the closest there is.
-    fn explain(&mut self, limits: &Limits, joint: Outcome) -> Outcome {
-        let name = |give: &Give| &limits.problem.constraints[give.constraint].name;
-        let conflict = |give: &Give, share: f64| Conflict {
-            constraint: name(give).clone(),
-            relax_by: share * give.scale,
-        };
-        let involved: Vec<&Give> = limits.gives.iter().filter(|give| is_involved(&joint, give)).collect();
-        let closest = [self.without_gives_of(&joint.solved.results.iterate)];
-        let mut conflicts = Vec::new();
-        for &give in involved.iter().filter(|_| (2..=MOST_TRIED_ALONE).contains(&involved.len())) {
-            let alone = self.least_give(limits, std::slice::from_ref(give), &closest);
-            if let Some(alone) = alone.filter(|alone| alone.status == Status::Optimal) {
-                conflicts.push(conflict(give, self.shares(&alone)[0]));
-            }
-        }
-        let suffices_alone = !conflicts.is_empty();
-        if !suffices_alone {
-            let needed =
-                limits.gives.iter().zip(self.shares(&joint)).filter(|(_, share)| *share > NEGLIGIBLE);
-            conflicts.extend(needed.map(|(give, share)| conflict(give, share)));
-        }
-        let names: Vec<String> = involved.iter().map(|give| format!("`{}`", name(give))).collect();
-        let message = explanation(&names, conflicts.len(), suffices_alone);
-
-        // The elastic problem had another objective, so the user's is taken from the simulation.
-        let mut solved = self.without_gives(joint.solved);
-        let mut audit = self.audit(&solved, false);
-        solved.results.objective = audit.verification.objective;
-        (audit.verification.objective_error, audit.verification.passed) = (0.0, false);
-        Outcome { conflicts, ..Outcome::new(Status::Infeasible, Some(message), solved, audit) }
-    }
-
-    /// Solves the elastic problem from the best of `guesses`.
-    fn least_give(&mut self, limits: &Limits, gives: &[Give], guesses: &[Iterate]) -> Option<Outcome> {
-        let problem = limits.elastic(gives);
-        let extended = |guess: &Iterate| {
-            let mut guess = Iterate { prices: None, ..guess.clone() };
-            guess.trajectory.variables.extend(&problem.variable_guesses()[self.problem.variables.len()..]);
-            guess
-        };
-        let (simulator, options) =
-            (Simulator::new(&problem), Options { starts: None, ..self.options.clone() });
-        let mut solver = Solver::new(&problem, &simulator, &options, self.deadline, &extended(&guesses[0]));
-        (solver.polishes, solver.growth_time) = (false, self.growth_time);
-        let mut best: Option<Solved> = None;
-        for guess in guesses.iter().map(extended) {
-            let solved = solver.run(&solver.coarse_mesh(&guess, 1.0), &guess, &solver.cold_setup());
-            if solved.ending == Ending::Converged
-                && best.as_ref().is_none_or(|best| solved.results.objective < best.results.objective)
-            {
-                best = Some(solved);
-            }
-            if best.as_ref().is_some_and(|best| best.results.objective < 1.0 + self.tolerance) {
-                break;
-            }
-        }
-        let outcome = best.map(|best| solver.finish(best));
-        self.runs.append(&mut solver.runs);
-        outcome.filter(Outcome::has_converged)
-    }
-
+/// The optimum of an elastic problem.
+struct Relaxation {
+    is_verified: bool,
     /// How far each limit gave, relative to its size.
-    fn shares(&self, elastic: &Outcome) -> Vec<f64> {
-        elastic.solved.results.iterate.trajectory.variables[self.problem.variables.len()..].to_vec()
-    }
+    shares: Vec<f64>,
+    solved: Solved,
+    audit: Audit,
+}
 
-    fn without_gives_of(&self, iterate: &Iterate) -> Iterate {
-        let mut iterate = Iterate { prices: None, ..iterate.clone() };
-        iterate.trajectory.variables.truncate(self.problem.variables.len());
-        iterate
+/// `None` if there is nothing to relax, or the elastic problem cannot be solved either.
+pub fn investigate<'a>(
+    task: &Task<'a>,
+    plain: &Strategy<'a>,
+    guesses: &Guesses,
+    ledger: &mut Ledger,
+) -> Option<Feasibility<'a>> {
+    let limits = Limits::new(task.problem, &task.positive, task.simulator, &guesses.ranked[0].trajectory);
+    (!limits.gives.is_empty()).then_some(())?;
+    // A schedule that is known to work is evidence that no local search can overturn.
+    if let Some(known) =
+        ledger.admissible.as_ref().map(|best| &best.solved.results.iterate).or(guesses.admissible.as_ref())
+    {
+        return Some(Feasibility::Feasible(Box::new(Iterate { prices: None, ..known.clone() })));
     }
+    let starts = &guesses.ranked[..guesses.ranked.len().min(GUESSES)];
+    let joint = least_give(task, &limits, &limits.gives, starts, ledger)?;
+    let error = joint.audit.verification.optimum_error.unwrap_or(0.0).min(task.tolerance);
+    if joint.shares.iter().all(|&share| share <= 2.0 * error + NEGLIGIBLE) {
+        return Some(Feasibility::Feasible(Box::new(without_gives(task, &joint.solved).results.iterate)));
+    }
+    joint.is_verified.then(|| Feasibility::Conflict(Box::new(explain(task, plain, &limits, &joint, ledger))))
+}
 
-    /// An elastic solution as one of the user's problem. Its prices mean nothing there.
-    fn without_gives(&self, mut solved: Solved) -> Solved {
-        let results = &mut solved.results;
-        results.iterate = self.without_gives_of(&results.iterate);
-        results.constraints.truncate(self.problem.constraints.len());
-        results.constraints.iter_mut().for_each(|report| report.shadow_price = 0.0);
-        results.multipliers.clear();
-        solved
+/// The conflict that an elastic optimum shows, with its schedule as the closest there is.
+fn explain<'a>(
+    task: &Task<'a>,
+    plain: &Strategy<'a>,
+    limits: &Limits,
+    joint: &Relaxation,
+    ledger: &mut Ledger,
+) -> Outcome<'a> {
+    let name = |give: &Give| &limits.problem.constraints[give.constraint].name;
+    let conflict =
+        |give: &Give, share: f64| Conflict { constraint: name(give).clone(), relax_by: share * give.scale };
+    let involved: Vec<&Give> = limits.gives.iter().filter(|give| is_involved(joint, give)).collect();
+    let mut closest = Candidate { strategy: plain.clone(), solved: without_gives(task, &joint.solved) };
+    let mut conflicts = Vec::new();
+    for &give in involved.iter().filter(|_| (2..=MOST_TRIED_ALONE).contains(&involved.len())) {
+        let alone = least_give(
+            task,
+            limits,
+            std::slice::from_ref(give),
+            std::slice::from_ref(closest.iterate()),
+            ledger,
+        );
+        conflicts
+            .extend(alone.filter(|alone| alone.is_verified).map(|alone| conflict(give, alone.shares[0])));
     }
+    let suffices_alone = !conflicts.is_empty();
+    if !suffices_alone {
+        let needed = limits.gives.iter().zip(&joint.shares).filter(|(_, share)| **share > NEGLIGIBLE);
+        conflicts.extend(needed.map(|(give, &share)| conflict(give, share)));
+    }
+    let names: Vec<String> = involved.iter().map(|give| format!("`{}`", name(give))).collect();
+    let message = Some(explanation(&names, conflicts.len(), suffices_alone));
+
+    // The elastic problem had another objective, so the user's is taken from the simulation.
+    let mut audit = verify(task, &closest, false, ledger);
+    closest.solved.results.objective = audit.verification.objective;
+    (audit.verification.objective_error, audit.verification.passed) = (0.0, false);
+    Outcome { status: Status::Infeasible, message, conflicts, ..Outcome::optimal(closest, audit) }
+}
+
+/// Solves the elastic problem from the best of `guesses`.
+fn least_give(
+    user: &Task<'_>,
+    limits: &Limits,
+    gives: &[Give],
+    guesses: &[Iterate],
+    ledger: &mut Ledger,
+) -> Option<Relaxation> {
+    let (problem, count) = (limits.elastic(gives), user.problem.variables.len());
+    let extended = |guess: &Iterate| {
+        let mut guess = Iterate { prices: None, ..guess.clone() };
+        guess.trajectory.variables.extend(&problem.variable_guesses()[count..]);
+        guess
+    };
+    let (simulator, first) = (Simulator::new(&problem), extended(&guesses[0]));
+    let task = Task {
+        polishes: false,
+        ..Task::new(&problem, &simulator, user.options, user.deadline, &first, user.growth_time)
+    };
+    let (strategy, mut own) = (task.plain_strategy(&first), Ledger::default());
+    let strategy = strategy.in_logarithms(task.logarithms.as_ref()).unwrap_or(strategy);
+    let mut best: Option<Candidate<'_>> = None;
+    for guess in guesses.iter().map(extended) {
+        let mesh = task.coarse_mesh(&strategy, &guess, 1.0);
+        let found = run(&task, strategy.clone(), (&mesh, &guess), cold_setup(&task), &mut own);
+        let objective = |candidate: &Candidate<'_>| candidate.solved.results.objective;
+        if found.has_converged() && best.as_ref().is_none_or(|best| objective(&found) < objective(best)) {
+            best = Some(found);
+        }
+        if best.as_ref().is_some_and(|best| objective(best) < 1.0 + task.tolerance) {
+            break;
+        }
+    }
+    let outcome = best.map(|best| finish(&task, best, None, &mut own));
+    ledger.absorb(own);
+    let Outcome { status, solved, audit, .. } = outcome.filter(Outcome::has_converged)?;
+    let shares = solved.results.iterate.trajectory.variables[count..].to_vec();
+    Some(Relaxation { is_verified: status == Status::Optimal, shares, solved, audit })
+}
+
+/// An elastic solution as one of the user's problem. Its prices mean nothing there.
+fn without_gives(task: &Task<'_>, elastic: &Solved) -> Solved {
+    let mut solved = elastic.clone();
+    let results = &mut solved.results;
+    results.iterate.prices = None;
+    results.iterate.trajectory.variables.truncate(task.problem.variables.len());
+    results.constraints.truncate(task.problem.constraints.len());
+    results.constraints.iter_mut().for_each(|report| report.shadow_price = 0.0);
+    results.multipliers.clear();
+    solved
 }
 
 /// Whether easing this limit would lessen what has to give.
-fn is_involved(elastic: &Outcome, give: &Give) -> bool {
+fn is_involved(elastic: &Relaxation, give: &Give) -> bool {
     let ConstraintReport { active, shadow_price } = elastic.solved.results.constraints[give.constraint];
     active && (shadow_price * give.scale).abs() > 1e-4
 }

@@ -1,23 +1,39 @@
-//! The direct method from first guess to verdict: recover, refine, verify, or explain the conflict.
+//! The direct method, from first guess to verdict.
+//!
+//! A [`Task`] says what to solve, and never changes. A `Strategy` says how, and is a value that
+//! travels with each result. The [`Ledger`] alone is changed: it keeps the costs and the best schedule.
 
+mod attempt;
 mod elastic;
 mod estimate;
+mod fallback;
 mod free_times;
 mod infeasibility;
+mod ledger;
 mod outcome;
+mod record;
 mod recovery;
 mod refine;
 mod remesh;
-mod restate;
-mod scouts;
+mod run;
+mod rungs;
+mod search;
 mod settle;
-mod solver;
 mod starts;
+mod strategy;
+mod task;
+mod warm;
 
-use self::solver::Solver;
+use self::attempt::attempt;
+use self::fallback::fall_back;
+use self::ledger::Ledger;
+use self::record::record;
+use self::recovery::recover;
+use self::search::search;
+use self::task::Task;
 use super::{Options, SolveError};
 use crate::direct::{Iterate, first_guesses};
-use crate::model::{Problem, Timeline};
+use crate::model::Problem;
 use crate::simulate::Simulator;
 use crate::solution::{Deadline, Solution, Status};
 
@@ -29,36 +45,33 @@ pub fn solve(
     deadline: &Deadline,
     neighbour: Option<&Iterate>,
 ) -> Result<(Solution, Option<Iterate>), SolveError> {
+    // Guess, by simulating simple schedules.
     let guesses = first_guesses(problem, simulator)?;
-    let mut solver = Solver::new(problem, simulator, options, deadline, &guesses.ranked[0]);
-    solver.growth_time = guesses.growth_time;
-    solver.check_size(&guesses.ranked[0])?;
-    let warm =
-        neighbour.and_then(|neighbour| adapted(&solver, neighbour)).map(|guess| solver.solve_once(&guess));
-    let mut outcome = match warm.filter(|outcome| outcome.status == Status::Optimal) {
-        Some(outcome) => outcome,
+    let guess = &guesses.ranked[0];
+    let task = Task::new(problem, simulator, options, deadline, guess, guesses.growth_time);
+    let (plain, ledger) = (task.plain_strategy(guess), &mut Ledger::default());
+    task.check_size(&plain, guess)?;
+
+    // An attempt solves on a coarse mesh, and refines that until a simulation agrees.
+    let neighbour = neighbour.and_then(|neighbour| plain.formulation.adapted(neighbour));
+    let warm = neighbour.map(|start| attempt(&task, plain.clone(), &start, ledger));
+    let (outcome, is_followed) = match warm.filter(|outcome| outcome.status == Status::Optimal) {
+        Some(outcome) => (outcome, true),
         None => {
-            solver.scouts = guesses.valleys.iter().map(|&rank| guesses.ranked[rank].clone()).collect();
-            solver.solve_with_recovery(&guesses)?
+            options.note(format_args!("start 1: the first guess"));
+            let first = attempt(&task, plain.clone(), guess, ledger);
+            (recover(&task, &plain, &guesses, first, ledger)?, false)
         }
     };
-    let mut local_optima = Vec::new();
-    if let Some(starts) = options.starts.filter(|&starts| starts > 1) {
-        (outcome, local_optima) = solver.try_other_starts(outcome, starts);
-    }
-    let iterate = (outcome.status == Status::Optimal).then(|| outcome.solved.results.iterate.clone());
-    Ok((Solution { local_optima, ..solver.record(outcome) }, iterate))
-}
 
-/// A neighbour's iterate, fitted to this problem's variables and timeline.
-fn adapted(solver: &Solver<'_>, neighbour: &Iterate) -> Option<Iterate> {
-    let mut guess = solver.formulation.accepts(neighbour).then(|| neighbour.clone())?;
-    for (value, variable) in guess.trajectory.variables.iter_mut().zip(&solver.problem.variables) {
-        *value = value.max(variable.min).min(variable.max);
-    }
-    let timeline = Timeline::new(solver.problem, &guess.trajectory.variables);
-    (!timeline.segments.is_empty()).then(|| {
-        guess.stretch_to(timeline);
-        guess
-    })
+    // Look for a better local optimum. A neighbour's is followed, unless more starts were asked for.
+    let (outcome, local_optima) = match options.starts {
+        None if is_followed => (outcome, Vec::new()),
+        _ => search(&task, &plain, &guesses, outcome, ledger),
+    };
+
+    let outcome = fall_back(&task, &guesses, outcome, ledger);
+    options.note(format_args!("verdict: {}", outcome.status));
+    let iterate = (outcome.status == Status::Optimal).then(|| outcome.iterate().clone());
+    Ok((Solution { local_optima, ..record(&task, outcome, ledger) }, iterate))
 }

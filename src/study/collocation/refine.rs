@@ -1,18 +1,21 @@
 //! From a first converged solve to finer and finer meshes, until the answer is verified.
 
 use super::estimate::Estimate;
-use super::outcome::Outcome;
+use super::free_times::free_the_times;
+use super::ledger::{Ledger, SECOND};
+use super::outcome::{Candidate, Outcome, Setback};
 use super::remesh::Remesher;
-use super::solver::Solver;
+use super::run::{verify, warm_setup};
+use super::strategy::Strategy;
+use super::task::Task;
+use super::warm::run_warm;
 use crate::analysis::{Audit, oscillates};
 use crate::direct::{Mesh, Setup, Solved};
-use crate::nlp::Ending;
 use crate::solution::Status;
 use crate::study::record::shortfall;
 
 const MOST_MESHES: usize = 24;
-/// Some minutes' work; see [`Solver::effort`].
-const MOST_EFFORT: f64 = 2e12;
+const MOST_EFFORT: f64 = 300.0 * SECOND;
 /// How many more meshes may go to sharpening switches and calming controls, once the answer is accurate.
 const MOST_POLISHES: usize = 4;
 /// Refinement has stalled if a mesh this fine, and ten times finer than an earlier one, is not twice as good.
@@ -31,128 +34,126 @@ struct Progress {
     polishes: usize,
 }
 
-impl Solver<'_> {
-    pub fn refine(&mut self, mut current: Solved) -> Outcome {
-        let mut progress =
-            Progress { smoothing: vec![0.0; self.problem.controls.len()], ..Progress::default() };
-        let mut verified = None;
-        loop {
-            let (audit, next_mesh) = self.assess(&current, &mut progress);
-            let is_accurate = audit.verification.passed;
-            let Some(mesh) = next_mesh else { return Outcome::new(Status::Optimal, None, current, audit) };
-            let next = self
-                .obstacle(&progress)
-                .map_or_else(|| self.solve_finer(&mesh, &current, &audit, &progress), Err);
-            let shortfall = shortfall(&audit, self.tolerance);
-            let outcome = Outcome::new(Status::Optimal, None, current, audit);
-            match (next, self.deadline.reason()) {
-                (Ok(next), _) => (current, verified) = (next, is_accurate.then_some(outcome).or(verified)),
-                (Err(_), Some(reason)) => {
-                    return Outcome {
-                        status: Status::NotConverged,
-                        message: Some(reason.to_owned()),
-                        ..outcome
-                    };
-                }
-                (Err(_), None) if is_accurate => return outcome,
-                (Err(reason), None) => {
-                    let message = Some(format!("{shortfall}; then {reason}"));
-                    return verified.unwrap_or(Outcome { status: Status::Inaccurate, message, ..outcome });
-                }
-            }
+/// Gives up as soon as the optimum plainly costs more than a `rival`.
+pub fn refine<'a>(
+    task: &Task<'a>,
+    mut current: Candidate<'a>,
+    rival: Option<f64>,
+    ledger: &mut Ledger,
+) -> Outcome<'a> {
+    let mut progress = Progress { smoothing: vec![0.0; task.problem.controls.len()], ..Progress::default() };
+    let mut verified = None;
+    loop {
+        let (audit, step) = assess(task, &current, &mut progress, ledger);
+        let Some((strategy, mesh)) = step else { return Outcome::optimal(current, audit) };
+        if rival.is_some_and(|rival| progress.estimate.as_ref().is_some_and(|found| found.least() > rival)) {
+            return Outcome::optimal(current, audit).set_back(
+                Status::Inaccurate,
+                Setback::Outdone,
+                "outdone",
+            );
         }
-    }
-
-    /// Verifies a solution, and chooses the next mesh unless there is no need for one.
-    fn assess(&mut self, solved: &Solved, progress: &mut Progress) -> (Audit, Option<Mesh>) {
-        let mut audit = self.audit(solved, true);
-        let is_revised = self.revise_positivity(&audit) || (audit.loses_trough && self.use_logarithms(true));
-        let estimate = Estimate::new(solved, &audit, self.problem.sense.sign(), progress.estimate.as_ref());
-        let verification = &mut audit.verification;
-        verification.optimum_error = estimate.optimum_error;
-        verification.passed &= estimate.optimum_error.is_some_and(|error| error <= self.tolerance)
-            && !solved.is_misscaled
-            && !is_revised;
-        progress.polishes += usize::from(verification.passed);
-        let error = verification.objective_error.max(verification.constraint_violation);
-        progress.errors.push((
-            solved.intervals,
-            estimate.optimum_error.map_or(f64::NAN, |distance| error.max(distance)),
-        ));
-
-        let arcs = self.arc_finder.find(&solved.results.iterate.trajectory, &solved.results.multipliers);
-        let remesher = Remesher::new(self, solved, &audit, &arcs);
-        let is_clean = !solved.is_misscaled
-            && self.calm(solved, &mut progress.smoothing)
-            && remesher.junctions_are_sharp()
-            && self.undershoot(&solved.results.iterate) <= self.tolerance;
-        let is_done =
-            audit.verification.passed && (is_clean || !self.polishes || progress.polishes > MOST_POLISHES);
-        let mesh = (!is_done).then(|| remesher.next_mesh(&estimate));
-        progress.estimate = Some(estimate);
-        (audit, mesh)
-    }
-
-    /// Why refinement must not go on, if it must not.
-    fn obstacle(&self, progress: &Progress) -> Option<&'static str> {
-        let &(intervals, error) = progress.errors.last()?;
-        let was_as_good = |&(earlier, earlier_error): &(usize, f64)| {
-            10 * earlier < intervals && earlier_error < 2.0 * error
+        let next = match obstacle(&progress, &strategy, ledger) {
+            Some(reason) => Err(reason),
+            None => solve_finer(task, strategy, (&mesh, &current), &audit, &progress, ledger),
         };
-        if intervals * 10 > self.most_intervals() * 9 {
-            Some("refinement reached its limit of intervals")
-        } else if progress.errors.len() >= MOST_MESHES || self.effort() > MOST_EFFORT {
-            Some("refinement reached its limit of work")
-        } else {
-            let has_stalled =
-                intervals > FINE && error > self.tolerance && progress.errors.iter().any(was_as_good);
-            has_stalled.then_some("finer meshes stopped helping")
-        }
-    }
-
-    fn solve_finer(
-        &mut self,
-        mesh: &Mesh,
-        last: &Solved,
-        audit: &Audit,
-        progress: &Progress,
-    ) -> Result<Solved, &'static str> {
-        self.narrow_corners(&last.results.iterate);
-        let (error, setup) = (
-            audit.verification.objective_error.max(audit.verification.constraint_violation),
-            self.warm_setup(),
-        );
-        let smoothing = progress
-            .smoothing
-            .iter()
-            .filter(|_| !last.is_misscaled)
-            .map(|weight| weight * last.size.variable)
-            .collect();
-        // The further the last solution is from the truth, the wider the barrier that this one starts with.
-        let setup = Setup { barrier: (0.02 * error).min(1e-2).max(setup.barrier), smoothing, ..setup };
-        let next = self.run_warm(mesh, &last.results.iterate, &setup);
-        if next.ending == Ending::Converged {
-            Ok(self.cross_breaks(next))
-        } else {
-            Err(next.ending.describe())
-        }
-    }
-
-    /// Raises the weight of each control that oscillates, while that costs little of the
-    /// tolerance. Says whether none had to be raised.
-    fn calm(&self, solved: &Solved, smoothing: &mut [f64]) -> bool {
-        let trajectory = &solved.results.iterate.trajectory;
-        let is_cheap = solved.results.smoothing <= 0.2 * self.tolerance * solved.size.reference;
-        let mut is_calm = true;
-        for ((control, values), weight) in
-            self.problem.controls.iter().zip(&trajectory.controls).zip(smoothing)
-        {
-            if control.hold.is_none() && oscillates(&trajectory.time, values) {
-                let raised = SMOOTHING[usize::from(*weight > 0.0 && is_cheap)] * self.tolerance;
-                is_calm &= raised <= *weight;
-                *weight = weight.max(raised);
+        let (is_accurate, shortfall) = (audit.verification.passed, shortfall(&audit, task.tolerance));
+        let outcome = Outcome::optimal(current, audit);
+        match next {
+            Ok(next) => (current, verified) = (next, is_accurate.then_some(outcome).or(verified)),
+            Err(_) if is_accurate => return outcome,
+            Err(reason) => {
+                let message = format!("{shortfall}; then {reason}");
+                return verified
+                    .unwrap_or_else(|| outcome.set_back(Status::Inaccurate, Setback::Refinement, message));
             }
         }
-        is_calm
     }
+}
+
+/// Verifies a solution, and chooses the next strategy and mesh unless there is no need.
+fn assess<'a>(
+    task: &Task<'a>,
+    current: &Candidate<'a>,
+    progress: &mut Progress,
+    ledger: &mut Ledger,
+) -> (Audit, Option<(Strategy<'a>, Mesh)>) {
+    let (Candidate { strategy, solved }, mut audit) = (current, verify(task, current, true, ledger));
+    let for_trough = task.logarithms.as_ref().filter(|_| audit.loses_trough);
+    let revised = strategy.revised(&audit).or_else(|| strategy.in_logarithms(for_trough));
+    let estimate = Estimate::new(solved, &audit, task.problem.sense.sign(), progress.estimate.as_ref());
+    let verification = &mut audit.verification;
+    verification.optimum_error = estimate.optimum_error;
+    verification.passed &= estimate.optimum_error.is_some_and(|error| error <= task.tolerance)
+        && !solved.is_misscaled
+        && revised.is_none();
+    progress.polishes += usize::from(verification.passed);
+    let error = verification.objective_error.max(verification.constraint_violation);
+    progress
+        .errors
+        .push((solved.intervals, estimate.optimum_error.map_or(f64::NAN, |distance| error.max(distance))));
+    let verdict = if verification.passed { "verified".to_owned() } else { shortfall(&audit, task.tolerance) };
+    task.options.note(format_args!("    {verdict}"));
+
+    let remesher = Remesher::new(task, current, &audit);
+    let is_clean = !solved.is_misscaled
+        && calm(task, solved, &mut progress.smoothing)
+        && remesher.junctions_are_sharp()
+        && strategy.undershoot(current.iterate()) <= task.tolerance;
+    let is_done =
+        audit.verification.passed && (is_clean || !task.polishes || progress.polishes > MOST_POLISHES);
+    let step = (!is_done).then(|| (revised.unwrap_or(strategy.clone()), remesher.next_mesh(&estimate)));
+    progress.estimate = Some(estimate);
+    (audit, step)
+}
+
+/// Why refinement must not go on, if it must not.
+fn obstacle(progress: &Progress, strategy: &Strategy<'_>, ledger: &Ledger) -> Option<&'static str> {
+    let &(intervals, error) = progress.errors.last()?;
+    let was_as_good =
+        |&(earlier, earlier_error): &(usize, f64)| 10 * earlier < intervals && earlier_error < 2.0 * error;
+    if intervals * 10 > strategy.most_intervals() * 9 {
+        Some("refinement reached its limit of intervals")
+    } else if progress.errors.len() >= MOST_MESHES || ledger.effort > MOST_EFFORT {
+        Some("refinement reached its limit of work")
+    } else {
+        let has_stalled =
+            intervals > FINE && progress.polishes == 0 && progress.errors.iter().any(was_as_good);
+        has_stalled.then_some("finer meshes stopped helping")
+    }
+}
+
+fn solve_finer<'a>(
+    task: &Task<'a>,
+    strategy: Strategy<'a>,
+    (mesh, last): (&Mesh, &Candidate<'a>),
+    audit: &Audit,
+    progress: &Progress,
+    ledger: &mut Ledger,
+) -> Result<Candidate<'a>, &'static str> {
+    let strategy = strategy.with_narrower_corners(last.iterate()).unwrap_or(strategy);
+    let (error, setup) =
+        (audit.verification.objective_error.max(audit.verification.constraint_violation), warm_setup(task));
+    let weights = progress.smoothing.iter().filter(|_| !last.solved.is_misscaled);
+    let smoothing = weights.map(|weight| weight * last.solved.size.variable).collect();
+    // The further the last solution is from the truth, the wider the barrier that this one starts with.
+    let setup = Setup { barrier: (0.02 * error).min(1e-2).max(setup.barrier), smoothing, ..setup };
+    let next = free_the_times(task, run_warm(task, strategy, (mesh, last.iterate()), &setup, ledger), ledger);
+    if next.has_converged() { Ok(next) } else { Err(next.solved.ending.describe()) }
+}
+
+/// Raises the weight of each control that oscillates, while that costs little of the
+/// tolerance. Says whether none had to be raised.
+fn calm(task: &Task<'_>, solved: &Solved, smoothing: &mut [f64]) -> bool {
+    let trajectory = &solved.results.iterate.trajectory;
+    let is_cheap = solved.results.smoothing <= 0.2 * task.tolerance * solved.size.reference;
+    let mut is_calm = true;
+    for ((control, values), weight) in task.problem.controls.iter().zip(&trajectory.controls).zip(smoothing) {
+        if control.hold.is_none() && oscillates(&trajectory.time, values) {
+            let raised = SMOOTHING[usize::from(*weight > 0.0 && is_cheap)] * task.tolerance;
+            is_calm &= raised <= *weight;
+            *weight = weight.max(raised);
+        }
+    }
+    is_calm
 }

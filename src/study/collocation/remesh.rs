@@ -4,8 +4,10 @@
 //! indicators say where it arises, and the intervals are placed so that each adds as much.
 
 use super::estimate::Estimate;
-use super::solver::Solver;
-use crate::analysis::{Audit, local_errors};
+use super::outcome::Candidate;
+use super::strategy::Strategy;
+use super::task::Task;
+use crate::analysis::{ArcFinder, Audit, local_errors};
 use crate::direct::{Mesh, Solved, Spacing};
 use crate::solution::{Arc, ArcKind, largest};
 
@@ -24,7 +26,8 @@ const SPIKE: f64 = 0.02;
 const MOST_JUNCTIONS: usize = 200;
 
 pub struct Remesher<'a> {
-    solver: &'a Solver<'a>,
+    task: &'a Task<'a>,
+    strategy: &'a Strategy<'a>,
     solved: &'a Solved,
     audit: &'a Audit,
     time: &'a [f64],
@@ -33,11 +36,17 @@ pub struct Remesher<'a> {
 }
 
 impl<'a> Remesher<'a> {
-    pub fn new(solver: &'a Solver<'a>, solved: &'a Solved, audit: &'a Audit, arcs: &[Vec<Arc>]) -> Self {
+    pub fn new(
+        task: &'a Task<'a>,
+        Candidate { strategy, solved }: &'a Candidate<'a>,
+        audit: &'a Audit,
+    ) -> Self {
         let iterate = &solved.results.iterate;
+        let arcs = ArcFinder::new(task.problem, &strategy.positive)
+            .find(&iterate.trajectory, &solved.results.multipliers);
         let time = &iterate.trajectory.time;
         let free_controls =
-            arcs.iter().zip(&solver.problem.controls).filter(|(_, control)| control.hold.is_none());
+            arcs.iter().zip(&task.problem.controls).filter(|(_, control)| control.hold.is_none());
         let is_abrupt = |pair: &&[Arc]| {
             pair.iter().any(|arc| arc.kind == ArcKind::Boundary)
                 || pair.iter().all(|arc| arc.kind != ArcKind::Interior)
@@ -53,7 +62,7 @@ impl<'a> Remesher<'a> {
             .trajectory
             .controls
             .iter()
-            .zip(&solver.problem.controls)
+            .zip(&task.problem.controls)
             .filter(|(_, control)| control.hold.is_none() && last > 3)
         {
             let is_spike = |[end, near, far]: [usize; 3]| {
@@ -70,7 +79,7 @@ impl<'a> Remesher<'a> {
         if junctions.len() > MOST_JUNCTIONS {
             junctions.clear();
         }
-        Self { solver, solved, audit, time, junctions }
+        Self { task, strategy, solved, audit, time, junctions }
     }
 
     fn length(&self, step: usize) -> f64 {
@@ -83,7 +92,7 @@ impl<'a> Remesher<'a> {
 
     /// The objective's error is about the square of a switch time's.
     fn junction_size(&self) -> f64 {
-        self.horizon() * self.solver.tolerance.sqrt() / 20.0
+        self.horizon() * self.task.tolerance.sqrt() / 20.0
     }
 
     pub fn junctions_are_sharp(&self) -> bool {
@@ -121,13 +130,13 @@ impl<'a> Remesher<'a> {
         }
         let spacing = Spacing::new(self.time, &sizes);
         let most =
-            (self.solver.most_intervals() as f64).min(2.0 * MOST_GROWTH * self.solved.intervals as f64);
+            (self.strategy.most_intervals() as f64).min(2.0 * MOST_GROWTH * self.solved.intervals as f64);
         Mesh::graded(timeline.clone(), &spacing, (most / spacing.total()).min(1.0))
     }
 
     /// How many intervals each step should become.
     fn pieces_per_step(&self, estimate: &Estimate) -> Vec<f64> {
-        let (verification, aim) = (&self.audit.verification, AIM * self.solver.tolerance);
+        let (verification, aim) = (&self.audit.verification, AIM * self.task.tolerance);
         let no_excess = vec![0.0; self.time.len() - 1];
         let excess = self.audit.pieces.as_ref().map_or(&no_excess, |pieces| &pieces.path_excess);
         // What a constraint bulges by between nodes is mended where it happens.
@@ -142,7 +151,7 @@ impl<'a> Remesher<'a> {
         let mut pieces = vec![1.0; excess.len()];
         if error > 2.0 * aim || estimate.optimum_error.is_none() {
             // With shares w of the error, m pieces of a step leave w/m^p, least in all for m ∝ w^(1/(p+1)).
-            let order = f64::from(self.solver.stencil.order);
+            let order = f64::from(self.strategy.stencil.order);
             pieces = self.shares(estimate).iter().map(|share| share.powf(1.0 / (order + 1.0))).collect();
             self.even_out(&mut pieces);
             let (sum, intervals) = (pieces.iter().sum::<f64>(), self.solved.intervals as f64);
@@ -193,7 +202,7 @@ impl<'a> Remesher<'a> {
             estimate.contributions.iter().map(|error| error / self.solved.size.reference).collect();
         let of_length = steps
             .clone()
-            .map(|step| (self.length(step) / self.horizon()).powi(self.solver.stencil.order + 1))
+            .map(|step| (self.length(step) / self.horizon()).powi(self.strategy.stencil.order + 1))
             .collect();
         let mut shares = vec![0.0; steps.len()];
         for (weight, indicator) in
@@ -201,7 +210,7 @@ impl<'a> Remesher<'a> {
         {
             let total: f64 = indicator.iter().sum();
             // An indicator that is all rounding error points nowhere.
-            if total.is_finite() && (total > 1e-3 * self.solver.tolerance || weight < 0.1) {
+            if total.is_finite() && (total > 1e-3 * self.task.tolerance || weight < 0.1) {
                 shares.iter_mut().zip(indicator).for_each(|(share, value)| *share += weight * value / total);
             }
         }

@@ -1,43 +1,56 @@
-//! Several seeded first guesses, for problems with more than one local optimum.
+//! The other starts of a search, the most promising first.
 
+use super::ledger::Ledger;
 use super::outcome::Outcome;
-use super::solver::Solver;
-use crate::direct::random_guess;
-use crate::solution::{LocalOptimum, Status};
+use super::task::Task;
+use crate::direct::{Guesses, Iterate, pattern_guess, random_guess};
 
-/// Optima closer than this many tolerances are the same one.
-const SAME: f64 = 3.0;
+enum Start<'g> {
+    Guess(&'g Iterate),
+    /// The best on-off pattern that simulations find.
+    Pattern,
+}
 
-impl Solver<'_> {
-    /// The best of `first` and `starts - 1` more solves, and the distinct optima, best first.
-    pub fn try_other_starts(&mut self, first: Outcome, starts: usize) -> (Outcome, Vec<LocalOptimum>) {
-        let sign = self.problem.sense.sign();
-        let value = |outcome: &Outcome| {
-            (outcome.status == Status::Optimal).then_some(sign * outcome.solved.results.objective)
-        };
-        let (mut values, mut best): (Vec<f64>, _) = (value(&first).into_iter().collect(), first);
-        let margin = |best: &Outcome, tolerance: f64| SAME * tolerance * best.solved.size.reference;
-        for seed in 1..starts as u64 {
-            let Some(guess) = random_guess(self.problem, self.simulator, seed) else { continue };
-            let outcome = self.solve_once(&guess);
-            if let Some(found) = value(&outcome) {
-                values.push(found);
-                if value(&best).is_none_or(|least| found < least - margin(&best, self.tolerance)) {
-                    best = outcome;
-                }
-            } else if let Some(reason) = self.deadline.reason() {
-                (best.status, best.message) =
-                    (Status::NotConverged, Some(format!("{reason} after {seed} of {starts} starts")));
-                break;
+pub struct Starts<'g> {
+    planned: std::vec::IntoIter<Start<'g>>,
+    seed: u64,
+}
+
+impl<'g> Starts<'g> {
+    pub fn new(task: &Task<'_>, guesses: &'g Guesses) -> Self {
+        let has_controls = !task.problem.controls.is_empty();
+        let mut planned: Vec<Start<'g>> =
+            guesses.valleys.iter().map(|&rank| Start::Guess(&guesses.ranked[rank])).collect();
+        planned.extend(has_controls.then_some(Start::Pattern));
+        Self { planned: planned.into_iter(), seed: 0 }
+    }
+
+    /// A start, and for the trace where it comes from. `None` if this one could not be made.
+    pub fn next(
+        &mut self,
+        task: &Task<'_>,
+        best: &Outcome<'_>,
+        ledger: &mut Ledger,
+    ) -> Option<(&'static str, Iterate)> {
+        match self.planned.next() {
+            Some(Start::Guess(guess)) => Some(("another first guess", guess.clone())),
+            Some(Start::Pattern) => {
+                let (guess, steps) = pattern_guess(
+                    task.problem,
+                    task.simulator,
+                    (best.iterate(), best.solved.size.variable),
+                    task.deadline,
+                );
+                ledger.enter_steps(steps);
+                Some(("the best on-off pattern", guess?))
+            }
+            None => {
+                self.seed += 1;
+                Some((
+                    "a random schedule",
+                    random_guess(task.problem, task.simulator, best.iterate(), self.seed)?,
+                ))
             }
         }
-        values.sort_by(f64::total_cmp);
-        let groups = values.chunk_by(|a, b| b - a <= margin(&best, self.tolerance));
-        let mut optima: Vec<LocalOptimum> =
-            groups.map(|group| LocalOptimum { objective: sign * group[0], starts: group.len() }).collect();
-        if let Some(first) = optima.first_mut() {
-            first.objective = best.solved.results.objective;
-        }
-        (best, optima)
     }
 }

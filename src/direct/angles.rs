@@ -17,7 +17,9 @@ pub fn angle_controls(problem: &Problem) -> Vec<usize> {
         let is_periodic = order.iter().all(|&expr| {
             let turns = |operand: Expr| turning.contains(&operand);
             match problem.graph.node(expr) {
-                Node::Symbol(symbol) if symbol == Symbol::Control(control) => turning.push(expr),
+                Node::Symbol(symbol) if problem.undelayed(symbol) == Symbol::Control(control) => {
+                    turning.push(expr)
+                }
                 Node::Unary(Unary::Sin | Unary::Cos | Unary::Tan, _) => {}
                 Node::Unary(Unary::Neg, a) if turns(a) => turning.push(expr),
                 Node::Binary(Binary::Add | Binary::Sub, a, b) if turns(a) || turns(b) => turning.push(expr),

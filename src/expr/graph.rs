@@ -22,6 +22,8 @@ pub enum Symbol {
     Variable(usize),
     Series(usize),
     Time,
+    /// A state or a control at an earlier time.
+    Lag(usize),
     Functional(usize),
     /// A parameter kept by name, for printing equations. Solvers see parameters as numbers.
     Parameter(usize),

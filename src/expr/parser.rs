@@ -206,11 +206,15 @@ impl Parser<'_> {
             subscripts.extend(self.list()?);
             self.close(opening)?;
         }
-        if *self.peek() == Token::Open('(')
-            && is_word(self.ahead(1), "t")
-            && *self.ahead(2) == Token::Close(')')
-        {
-            self.next += 3;
+        if *self.peek() == Token::Open('(') && is_word(self.ahead(1), "t") {
+            match self.ahead(2) {
+                Token::Close(')') => self.next += 3,
+                Token::Operator(Binary::Sub) => {
+                    let help = "write `lag(x[a], d)` for `x[a]` at the time `t - d`; to multiply, put `*` before the bracket";
+                    return Err(SyntaxError::new(self.span(), "unexpected `(`").with_help(help));
+                }
+                _ => {}
+            }
         }
         Ok(subscripts)
     }

@@ -42,6 +42,10 @@ pub enum NotApplicable {
     FreeTime { variable: String },
     #[error("the stage `{stage}` begins with a jump of the states, and a sweep needs them continuous")]
     Jump { stage: String },
+    #[error("the problem has delays, whose adjoint equations look ahead in time")]
+    Delay,
+    #[error("`{control}` has levels, and a sweep needs controls that vary continuously")]
+    Levels { control: String },
     #[error("the bounds of `{control}` leave it no value for some of the time")]
     NoAllowedValue { control: String },
     #[error("the model is too stiff or too unstable for RK4, which is still inaccurate with {steps} steps")]
@@ -62,6 +66,7 @@ pub fn sweep(
     if let Some(stage) = problem.stages.iter().find(|stage| !stage.jumps.is_empty()) {
         return Err(NotApplicable::Jump { stage: stage.name.clone() });
     }
+    require_ordinary(problem)?;
     let formulation = Formulation::new(problem);
     require_fixed_times(problem, &formulation)?;
     let timeline = Timeline::new(problem, &problem.variable_guesses());
@@ -88,6 +93,15 @@ pub fn sweep(
     solution.iterations = sweeper.iterations;
     solution.seconds.solver = started.elapsed().as_secs_f64();
     Ok(solution)
+}
+
+/// Pontryagin's conditions as they are stated here know neither delays nor levels.
+pub fn require_ordinary(problem: &Problem) -> Result<(), NotApplicable> {
+    match problem.levels.first() {
+        Some(levels) => Err(NotApplicable::Levels { control: problem.controls[levels.control].name.clone() }),
+        None if problem.lags.is_empty() => Ok(()),
+        None => Err(NotApplicable::Delay),
+    }
 }
 
 fn require_fixed_times(problem: &Problem, formulation: &Formulation) -> Result<(), NotApplicable> {

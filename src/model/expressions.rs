@@ -52,7 +52,7 @@ impl Problem {
     }
 
     /// Every expression that may use the time, but for the guesses.
-    pub(super) fn timed_exprs_mut(&mut self) -> Vec<&mut Expr> {
+    pub(crate) fn timed_exprs_mut(&mut self) -> Vec<&mut Expr> {
         let mut exprs = Vec::new();
         for stage in &mut self.stages {
             exprs.extend(stage.dynamics.iter_mut().map(|formula| &mut formula.expr));

@@ -28,6 +28,8 @@ pub const MAX_SPECTRAL_SIZE: usize = 500;
 /// The intervals of a mesh, and so the steps of a discrete model, the periods of a held control
 /// and the points of a series.
 pub const MAX_INTERVALS: usize = 100_000;
+/// The levels of one control.
+pub const MAX_LEVELS: usize = 100;
 /// The points of a scan.
 pub const MAX_SCAN_POINTS: usize = 100_000;
 /// The unknowns of a fit.

@@ -1,6 +1,6 @@
 //! The checked problem: indices expanded, parameters folded to numbers, definitions inlined.
 //!
-//! A *running* expression may use states, controls, variables, series and the time. A *terminal*
+//! A *running* expression may use states, controls, variables, series, the time and lags. A *terminal*
 //! expression may use functionals and variables. A *fixed* expression may use variables alone.
 
 use std::path::PathBuf;
@@ -10,7 +10,8 @@ use indexmap::IndexMap;
 
 use super::data::DateOrder;
 use super::{
-    Diagnostic, Divisors, Estimation, Flows, Glossary, InputError, Landmarks, Policy, Running, Series, fill,
+    Diagnostic, Divisors, Estimation, Flows, Glossary, InputError, Lag, Landmarks, Levels, Policy, Running,
+    Series, fill,
 };
 use crate::expr::{Expr, Graph, Symbol};
 use crate::solution::{Scheme, Sense, Trajectory};
@@ -44,11 +45,14 @@ pub struct Problem {
     pub(crate) start: f64,
     /// Every parameter's value outside the stages, by element: `beta`, `pop[child]`.
     pub(crate) parameters: IndexMap<String, f64>,
-    /// The file's, then without a name those that stand for conditions on the time.
+    /// The file's, then without a name the delayed ones and those that stand for conditions on the time.
     pub(crate) series: Vec<Series>,
     pub(crate) variables: Vec<Variable>,
     pub(crate) states: Vec<State>,
     pub(crate) controls: Vec<Control>,
+    /// The controls that take one of a few values.
+    pub(crate) levels: Vec<Levels>,
+    pub(crate) lags: Vec<Lag>,
     /// Never empty: a file without `[[stages]]` has one. The last one ends the horizon.
     pub(crate) stages: Vec<Stage>,
     pub(crate) functionals: Vec<Functional>,
@@ -253,6 +257,7 @@ impl Problem {
         fill(registers, running.variables(), trajectory.variables.iter().copied());
         fill(registers, running.series(), self.series.iter().map(|series| series.value(time, within)));
         registers[running.time()] = time;
+        fill(registers, running.lags(), self.lagged(trajectory, time, within));
     }
 
     /// Whether any of `stages` resets a state.

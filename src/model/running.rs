@@ -5,13 +5,14 @@ use std::ops::Range;
 use super::Problem;
 use crate::expr::Symbol;
 
-/// The layout of the running symbols: states, controls, variables, series, time.
+/// The layout of the running symbols: states, controls, variables, series, time, lags.
 #[derive(Clone, Copy, Debug)]
 pub struct Running {
     states: usize,
     controls: usize,
     variables: usize,
     series: usize,
+    lags: usize,
 }
 
 fn after(before: Range<usize>, count: usize) -> Range<usize> {
@@ -25,6 +26,7 @@ impl Running {
             controls: problem.controls.len(),
             variables: problem.variables.len(),
             series: problem.series.len(),
+            lags: problem.lags.len(),
         }
     }
 
@@ -53,9 +55,13 @@ impl Running {
         self.series().end
     }
 
+    pub fn lags(self) -> Range<usize> {
+        self.time() + 1..self.time() + 1 + self.lags
+    }
+
     /// How many symbols there are.
     pub fn width(self) -> usize {
-        self.time() + 1
+        self.lags().end
     }
 
     /// `None` for a symbol that no running expression uses.
@@ -66,6 +72,7 @@ impl Running {
             Symbol::Variable(index) => self.variables().nth(index),
             Symbol::Series(index) => self.series().nth(index),
             Symbol::Time => Some(self.time()),
+            Symbol::Lag(index) => self.lags().nth(index),
             _ => None,
         }
     }
@@ -77,6 +84,7 @@ impl Running {
             .chain((0..self.variables).map(Symbol::Variable))
             .chain((0..self.series).map(Symbol::Series))
             .chain([Symbol::Time])
+            .chain((0..self.lags).map(Symbol::Lag))
             .collect()
     }
 }

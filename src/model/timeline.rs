@@ -82,6 +82,7 @@ impl Timeline {
             free: None,
             jumps: false,
         }));
+        inner.extend(super::lags::echoes(problem, &[&breaks[..], &inner].concat(), end.time));
         let margin = COINCIDENT * (end.time - start);
         let later = inner.iter().filter(|inner| inner.free.is_none() && inner.time >= end.time - margin);
         let beyond = later.map(|inner| inner.time).fold(f64::INFINITY, f64::min);

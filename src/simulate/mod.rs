@@ -2,16 +2,19 @@
 
 mod checks;
 mod extremes;
+mod history;
 mod integrator;
 mod jumps;
 mod outcomes;
 mod pace;
 mod policy;
 mod program;
+mod recording;
 mod samples;
 mod sharing;
 mod stepper;
 mod system;
+mod tiers;
 mod turnover;
 mod vector;
 mod walk;

@@ -25,7 +25,7 @@ pub struct ConstraintOutcome {
     pub time: Option<f64>,
 }
 
-/// Every named constraint, then the bounds and final values that are violated. The controls'
+/// Every named constraint, then the bounds, final values and levels that are violated. The controls'
 /// bounds are checked only if they are `unclipped`.
 pub fn constraint_outcomes(
     problem: &Problem,
@@ -48,6 +48,7 @@ pub fn constraint_outcomes(
         .map(|constraint| constraint.name.clone())
         .zip(run.constraints.iter().copied());
     let mut implied = state_checks(problem, run);
+    implied.extend(super::tiers::level_checks(problem, &run.trajectory));
     if unclipped {
         implied.extend(control_checks(problem, run));
     }

@@ -1,6 +1,7 @@
 //! The equations being integrated. Their vector holds the states, then the integrals, then the
 //! integral terms of the PID rules.
 
+use super::history::History;
 use super::policy::Controller;
 use super::program::{Program, StageProgram};
 use super::{Request, SimulationError, Steering};
@@ -31,6 +32,7 @@ pub struct System<'p> {
     rate_registers: Vec<f64>,
     signal_registers: Vec<f64>,
     series: Vec<Line>,
+    pub history: History,
     controller: Option<Controller<'p>>,
     /// The controls, when there is no controller.
     scheduled: Vec<Line>,
@@ -45,7 +47,13 @@ pub struct System<'p> {
 }
 
 impl<'p> System<'p> {
-    pub fn new(problem: &'p Problem, program: &'p Program, request: Request<'p>, horizon: f64) -> Self {
+    pub fn new(
+        problem: &'p Problem,
+        program: &'p Program,
+        request: Request<'p>,
+        horizon: f64,
+        margin: f64,
+    ) -> Self {
         let running = problem.running();
         let mut inputs = vec![0.0; running.width()];
         inputs[running.variables()].copy_from_slice(request.variables);
@@ -67,6 +75,7 @@ impl<'p> System<'p> {
             rate_registers: program.stages[0].rates.registers(),
             signal_registers: program.stages[0].signals.registers(),
             series: vec![Line::default(); problem.series.len()],
+            history: History::new(problem, request.initial, margin),
             controller,
             scheduled: vec![Line::default(); problem.controls.len()],
             spans: spans.collect(),
@@ -140,6 +149,9 @@ impl<'p> System<'p> {
         self.inputs[running.states()].copy_from_slice(&values[..self.problem.states.len()]);
         fill(&mut self.inputs, running.series(), self.series.iter().map(|line| line.at(time)));
         self.inputs[running.time()] = time;
+        if !self.history.is_idle() {
+            self.history.recall(time, &mut self.inputs);
+        }
     }
 
     fn load(&mut self, time: f64, values: &[f64]) {
@@ -150,6 +162,12 @@ impl<'p> System<'p> {
         } else {
             fill(&mut self.inputs, self.running.controls(), self.scheduled.iter().map(|line| line.at(time)));
         }
+    }
+
+    /// The states and controls that are delayed, at an instant.
+    pub fn delayed_sources(&mut self, time: f64, values: &[f64]) -> Vec<f64> {
+        self.load(time, values);
+        self.history.sources.iter().map(|&place| self.inputs[place]).collect()
     }
 
     /// The derivative of the vector; in discrete time, the next states and the rest's increments.

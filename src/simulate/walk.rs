@@ -6,6 +6,7 @@ use super::checks::Findings;
 use super::extremes::Extremes;
 use super::integrator::Integrator;
 use super::program::Program;
+use super::recording::Recorder;
 use super::samples::Samples;
 use super::system::System;
 use super::vector::Vector;
@@ -27,6 +28,7 @@ pub struct Walk<'p> {
     /// The first sample of the schedule that lies ahead.
     next_sample: usize,
     piecewise: bool,
+    tolerance: f64,
     system: System<'p>,
     integrator: Integrator,
     samples: Samples,
@@ -61,7 +63,7 @@ impl<'p> Walk<'p> {
             let origin = format!("the initial value of `{}`", problem.states[index].name);
             return Err(SimulationError::NotFinite { origin, time: start });
         }
-        let system = System::new(problem, program, request, end - start);
+        let system = System::new(problem, program, request, end - start, COINCIDENT * (end - start));
         let mut values = Vector::zeroed(system.size());
         values[..initial.len()].copy_from_slice(initial);
         let mut pending = Vec::new();
@@ -83,6 +85,7 @@ impl<'p> Walk<'p> {
             schedule,
             next_sample: 0,
             piecewise,
+            tolerance,
             system,
             integrator: Integrator::new(values, start, end, tolerance),
             samples: Samples::new(problem, steering, variables, program.integrals.len()),
@@ -131,16 +134,18 @@ impl<'p> Walk<'p> {
         while self.integrator.time() < segment.to {
             let from = self.integrator.time();
             let passed = self.pass_samples(from + margin);
+            let has_echo = self.system.history.reach(from, from == segment.from || passed > 0);
             if from == segment.from {
                 self.system.enter(segment, self.integrator.values());
             }
-            if from == segment.from || passed > 1 || self.piecewise {
+            if from == segment.from || passed > 1 || has_echo || self.piecewise {
                 self.begin_stretch(segment.stage)?;
             }
             let ahead = self.schedule.and_then(|schedule| schedule.time.get(self.next_sample));
             let to = ahead.copied().filter(|&time| time < segment.to - margin).unwrap_or(segment.to);
+            let to = self.system.history.stretch_end(to);
             while self.integrator.time() < to {
-                self.step(to)?;
+                self.step(self.system.history.step_end(self.integrator.time(), to))?;
             }
         }
         Ok(())
@@ -151,10 +156,15 @@ impl<'p> Walk<'p> {
         while self.integrator.time() < segment.to - self.margin() {
             let time = self.integrator.time();
             self.pass_samples(time + self.margin());
+            self.system.history.reach(time, false);
             self.system.enter(Segment { from: time, ..segment }, self.integrator.values());
             self.begin_stretch(segment.stage)?;
             self.system.rates(time, self.integrator.values(), &mut rates);
             self.system.take_fault().map_or(Ok(()), Err)?;
+            if !self.system.history.is_idle() {
+                let sources = self.system.delayed_sources(time, self.integrator.values());
+                self.system.history.push(time + 1.0, sources.into_iter().map(|value| [value; 5]));
+            }
             for (index, (value, rate)) in
                 self.integrator.jump_to(time + 1.0).iter_mut().zip(&rates).enumerate()
             {
@@ -169,6 +179,7 @@ impl<'p> Walk<'p> {
     fn close_discrete(&mut self) -> Outcome {
         let (time, stage) = (self.integrator.time(), self.system.stage());
         let [_, counted, present] = &mut self.signals;
+        self.system.history.reach(time, false);
         self.system.closing_signals(time, self.integrator.values(), present);
         for ((counted, &value), &uses_control) in counted.iter_mut().zip(&*present).zip(&stage.uses_control) {
             *counted = if uses_control { f64::NAN } else { value };
@@ -223,6 +234,10 @@ impl<'p> Walk<'p> {
             return Err(self.system.take_fault().unwrap_or_else(|| self.stalled()));
         }
         self.note_integrals();
+        if !self.system.history.is_idle() {
+            let tolerance = self.schedule.is_none().then_some(self.tolerance);
+            Recorder::record(&mut self.system, &mut self.integrator, from, tolerance);
+        }
         self.signals.swap(0, 2);
         let middle = self.integrator.interpolate(0.5);
         self.probe(from, 0.5, &middle);

@@ -20,6 +20,9 @@ pub struct Solution {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) message: Option<String>,
     pub(crate) objective: f64,
+    /// For a plan in levels, the optimum when the levels may be mixed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) relaxed_objective: Option<f64>,
     pub(crate) sense: Sense,
     pub(crate) method: Method,
     /// A collocation scheme, `rk4` for the sweep, or `discrete`.

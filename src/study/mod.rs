@@ -3,6 +3,7 @@
 mod collocation;
 mod compare;
 mod fit;
+mod levels;
 mod options;
 mod policies;
 mod provenance;

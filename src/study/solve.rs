@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Options, collocation, policies, record};
+use super::{Options, collocation, levels, policies, record};
 use crate::analysis::{pontryagin_residuals, reproduction};
 use crate::direct::Iterate;
 use crate::indirect::sweep;
@@ -56,6 +56,9 @@ pub fn solve_from(
     let deadline = Deadline::new(options.time_limit, options.interrupt.clone());
     let simulator = Simulator::new(problem);
     let (mut solution, iterate) = match options.method {
+        Method::Direct if !problem.levels.is_empty() => {
+            (levels::solve(problem, &simulator, options, &deadline)?, None)
+        }
         Method::Direct => {
             collocation::solve(problem, &simulator, options, &deadline, warm.map(|warm| &warm.0))?
         }

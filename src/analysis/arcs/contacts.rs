@@ -140,7 +140,13 @@ impl<'p> Contacts<'p> {
 
     fn controls_in(&self, exprs: &[Expr]) -> Vec<usize> {
         let index = |symbol| if let Symbol::Control(index) = symbol { Some(index) } else { None };
-        self.problem.graph.symbols(exprs).into_iter().filter_map(index).collect()
+        self.problem
+            .graph
+            .symbols(exprs)
+            .into_iter()
+            .map(|symbol| self.problem.undelayed(symbol))
+            .filter_map(index)
+            .collect()
     }
 
     /// The value at each sample of its stage's expression; NaN where the stage has none.
@@ -162,6 +168,9 @@ impl<'p> Contacts<'p> {
                         Symbol::Control(index) => trajectory.controls[index][sample],
                         Symbol::Variable(index) => trajectory.variables[index],
                         Symbol::Series(index) => self.problem.series[index].value(time, place.within),
+                        Symbol::Lag(index) => {
+                            self.problem.lagged(trajectory, time, place.within).nth(index).unwrap_or(f64::NAN)
+                        }
                         _ => time,
                     };
                 }

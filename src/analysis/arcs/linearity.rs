@@ -20,7 +20,7 @@ pub fn linear_controls(problem: &Problem) -> Vec<bool> {
             let of = |operand: Expr| degrees.get(&operand).copied().unwrap_or(0);
             let degree = match problem.graph.node(expr) {
                 Node::Constant(_) => 0,
-                Node::Symbol(symbol) => u8::from(symbol == Symbol::Control(control)),
+                Node::Symbol(symbol) => u8::from(problem.undelayed(symbol) == Symbol::Control(control)),
                 Node::Unary(Unary::Neg, a) => of(a),
                 Node::Unary(_, a) => 2 * of(a),
                 Node::Binary(Binary::Add | Binary::Sub, a, b) => of(a).max(of(b)),

@@ -3,7 +3,7 @@
 use super::instant::{Instant, instants, load};
 use super::prices::{Prices, Values, price, reading_position, weighed};
 use crate::expr::{Expr, Symbol};
-use crate::indirect::{Formulation, Function, Origin};
+use crate::indirect::{Formulation, Function, Origin, require_ordinary};
 use crate::model::{Problem, Timeline};
 use crate::solution::Solution;
 
@@ -25,6 +25,7 @@ pub struct Sampling {
 
 impl Sampling {
     pub fn new(problem: &Problem, solution: &Solution) -> Option<Self> {
+        require_ordinary(problem).ok()?;
         let complete = solution.costates.len() == problem.states.len()
             && solution.controls.len() == problem.controls.len()
             && solution.variables.len() == problem.variables.len()

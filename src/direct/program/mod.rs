@@ -89,6 +89,13 @@ impl Combinations {
         }
     }
 
+    /// The terms that `build` adds.
+    pub fn of(build: impl FnOnce(&mut Self)) -> impl Iterator<Item = (usize, f64)> {
+        let mut combination = Self::default();
+        build(&mut combination);
+        combination.terms.into_iter().map(|(index, weight)| (index as usize, weight))
+    }
+
     fn close(&mut self) {
         self.ends.push(self.terms.len() as u32);
     }

@@ -38,7 +38,8 @@ impl Corners {
     /// `None` if no corner depends on a state or a control.
     pub fn find(problem: &Problem) -> Option<Self> {
         let graph = &problem.graph;
-        let is_running = |symbol: &Symbol| matches!(symbol, Symbol::State(_) | Symbol::Control(_));
+        let is_running =
+            |symbol: &Symbol| matches!(symbol, Symbol::State(_) | Symbol::Control(_) | Symbol::Lag(_));
         let mut corners = graph.reachable(&problem.running_exprs());
         corners.retain(|&expr| {
             operands(graph.node(expr)).is_some() && graph.symbols(&[expr]).iter().any(is_running)

@@ -28,6 +28,7 @@ pub fn infected_states(problem: &Problem, positive: &[bool], guess: &Iterate) ->
     let mut closed_part = |mut members: Vec<usize>| loop {
         registers[..point.len()].copy_from_slice(&point);
         members.iter().for_each(|&state| registers[state] = 0.0);
+        problem.settle_lags(&mut registers);
         tape.run(&mut registers);
         let before = members.len();
         // 0/0 arises from an empty population, and is no inflow.

@@ -7,6 +7,7 @@ use super::{Transcription, place, row};
 use crate::direct::formulation::StageFunctions;
 use crate::direct::program::{Block, Combinations, Function, RowScale};
 use crate::direct::scheme::{LEFT, MIDDLE, RIGHT};
+use crate::expr::Symbol;
 use crate::model::Relation;
 use crate::nlp::Place;
 
@@ -40,7 +41,12 @@ impl Layout<'_> {
             let Some(first) = uses[0].or(uses[1]) else { return };
             let site = self.site(first.interval, first.position);
             blocks[self.stage_of(site)].add_point(
-                |symbol, terms| self.resolve(site, symbol, terms),
+                |symbol, terms| match symbol {
+                    Symbol::Lag(index) => {
+                        self.resolve_lag(site, &uses, self.formulation.problem.lags[index], terms)
+                    }
+                    _ => self.resolve(site, symbol, terms),
+                },
                 |output, rows| uses.iter().flatten().for_each(|&usage| target(usage, output, rows)),
             );
         };

@@ -216,6 +216,7 @@ impl<'a> Layout<'a> {
             }
             Symbol::Variable(variable) => terms.add(self.variable_slots[variable], 1.0),
             Symbol::Functional(functional) => terms.add(self.lifted_slots[functional].unwrap_or(ONE), 1.0),
+            Symbol::Lag(index) => self.resolve_lag(site, &[], self.formulation.problem.lags[index], terms),
             Symbol::Time => add_time(terms, 1.0),
             Symbol::Series(series) => {
                 let within = self.grid.within(site.segment, site.fraction);

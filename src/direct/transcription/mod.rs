@@ -3,6 +3,7 @@
 mod controls;
 mod dynamics;
 mod functionals;
+mod lags;
 mod layout;
 mod paths;
 mod prices;

@@ -36,7 +36,7 @@ impl Layout<'_> {
     fn repeats(&self, path: &Path, a: Site, b: Site) -> bool {
         path.symbols.iter().all(|&symbol| match symbol {
             Symbol::State(_) | Symbol::Time => a.location == b.location,
-            Symbol::Series(_) => a.location == b.location && a.segment == b.segment,
+            Symbol::Series(_) | Symbol::Lag(_) => a.location == b.location && a.segment == b.segment,
             Symbol::Control(control) => {
                 self.controls.slots[control][a.samples[0]] == self.controls.slots[control][b.samples[0]]
             }

@@ -19,6 +19,9 @@ use notation::Notation;
 /// The Hamiltonian, the adjoint equations and the optimality conditions, as text or as LaTeX
 /// for `amsmath`. Parameters keep their names if the problem was built with symbolic ones.
 pub fn equations(problem: &Problem, latex: bool) -> String {
+    if let Err(reason) = super::require_ordinary(problem) {
+        return format!("{}These equations do not apply: {reason}.\n", if latex { "% " } else { "" });
+    }
     let mut writer = Writer::new(problem, if latex { Notation::Latex } else { Notation::Text });
     writer.write_objective();
     (0..problem.stages.len()).for_each(|stage| writer.write_stage(stage));

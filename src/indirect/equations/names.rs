@@ -72,6 +72,9 @@ impl<'p> Names<'p> {
             Symbol::Variable(index) => self.constants[index].clone(),
             Symbol::Series(index) => self.notation.name(&problem.series[index].name),
             Symbol::Time => "t".to_owned(),
+            Symbol::Lag(index) => {
+                format!("{}(t - {})", self.of(problem.lags[index].source), problem.lags[index].delay)
+            }
             Symbol::Functional(index) => match index.checked_sub(problem.functionals.len()) {
                 Some(state) => self.at(&self.of(Symbol::State(state)), "end"),
                 None => self.notation.name(&self.unused("F", &(index + 1).to_string())),

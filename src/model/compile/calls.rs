@@ -26,6 +26,7 @@ enum Function {
     /// Of one argument, with jumps.
     Stepped(Step),
     Mod,
+    Lag,
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +74,7 @@ const YIELDING: &[(&str, Function)] = &[
     ("ceiling", Function::Stepped(Step::Ceiling)),
     ("sign", Function::Stepped(Step::Sign)),
     ("mod", Function::Mod),
+    ("lag", Function::Lag),
 ];
 
 /// Functions of R, odin and Python, and what we write.
@@ -124,6 +126,7 @@ impl<'a> Lowering<'_, 'a> {
                 self.term(argument).and_then(|a| self.stepped(syntax, step, (a, argument)))
             }
             (Function::Mod, [a, b]) => self.remainder(syntax, a, b),
+            (Function::Lag, [argument, delay]) => self.lag(syntax, argument, delay),
             _ => Err(self.wrong_arguments(syntax, name, function, arguments.len())),
         }
     }
@@ -153,6 +156,7 @@ impl<'a> Lowering<'_, 'a> {
 
     fn wrong_arguments(&mut self, syntax: &Syntax, name: &str, function: Function, given: usize) -> Stop {
         let (expected, usage) = match function {
+            Function::Lag => ("two arguments", "x, delay"),
             Function::If => ("three arguments", "condition, a, b"),
             Function::Unary(_) | Function::Logarithm(_) | Function::Stepped(_) => ("one argument", "x"),
             Function::SpectralRadius => ("one argument", "K"),
@@ -193,7 +197,10 @@ impl<'a> Lowering<'_, 'a> {
         if inside == "t" && (varies || kind == NameKind::Definition) {
             return self.name(syntax, name, &[]);
         }
-        let help = if !self.builder.names[declared].sets.is_empty() {
+        let lag_help = self.lag_help(name, arguments).filter(|_| varies || kind == NameKind::Definition);
+        let help = if let Some(help) = lag_help {
+            help
+        } else if !self.builder.names[declared].sets.is_empty() {
             format!("indices go in square brackets: `{name}[{inside}]`")
         } else if inside == "t" {
             format!("it is constant, so write `{name}`; to multiply, write `{name}*t`")

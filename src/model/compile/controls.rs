@@ -8,33 +8,35 @@ use super::names::{Element, NameKind};
 use crate::expr::{Expr, Symbol};
 use crate::model::document::Place;
 use crate::model::limits::MAX_INTERVALS;
-use crate::model::{Bounds, Comparison, Control, Relation, Scope};
+use crate::model::{Bounds, Comparison, Control, Levels, Relation, Scope};
 
 impl Builder<'_> {
-    /// The controls, and for each stage their bounds.
-    pub(super) fn read_controls(&mut self) -> (Vec<Control>, Vec<Vec<Bounds>>) {
-        let mut controls = Vec::new();
+    /// The controls, the levels of those that have them, and for each stage their bounds.
+    pub(super) fn read_controls(&mut self) -> (Vec<Control>, Vec<Levels>, Vec<Vec<Bounds>>) {
+        let (mut controls, mut all_levels) = (Vec::new(), Vec::new());
         let mut bounds: Vec<Vec<Bounds>> = self.sections.scopes().map(|_| Vec::new()).collect();
         self.for_each_element(NameKind::Control, |builder, element, name| {
             let (guess, hold) = (builder.read_guess(element), builder.read_hold(element));
+            let levels = hold.and_then(|hold| builder.read_levels(element, hold));
             let lower = builder.control_bound(element, &name, "min", Relation::AtLeast);
             let upper = builder.control_bound(element, &name, "max", Relation::AtMost);
             let limits = lower?.into_iter().zip(upper?).zip(builder.sections.scopes());
             for (in_stage, (((min, min_place), (max, max_place)), stage)) in bounds.iter_mut().zip(limits) {
                 let low = builder.as_number(min).unwrap_or(f64::NEG_INFINITY);
                 let high = builder.as_number(max).unwrap_or(f64::INFINITY);
-                builder.check_range(
-                    &format!("`{name}`{}", builder.sections.in_stage(stage)),
-                    low,
-                    high,
-                    min_place.max(max_place),
-                )?;
-                in_stage.push(Bounds { min, max });
+                let (what, place) =
+                    (format!("`{name}`{}", builder.sections.in_stage(stage)), min_place.max(max_place));
+                builder.check_range(&what, low, high, place)?;
+                in_stage.push(match &levels {
+                    Ok(Some(levels)) => builder.within_levels(&what, Bounds { min, max }, levels, place)?,
+                    _ => Bounds { min, max },
+                });
             }
+            all_levels.extend(levels?);
             controls.push(Control { name, guess: guess?, hold: hold? });
             Ok(())
         });
-        (controls, bounds)
+        (controls, all_levels, bounds)
     }
 
     /// One bound in each stage. Where it uses more than the time it is infinite, and a constraint

@@ -243,8 +243,11 @@ fn fields_of(kind: NameKind) -> Option<(&'static [&'static str], &'static str)> 
         )),
         NameKind::Variable => Some((&["min", "max", "guess"], "{ min = 0, max = 10 }")),
         NameKind::State => {
-            Some((&["initial", "final", "min", "max", "guess"], "{ initial = 0.99, min = 0 }"))
+            Some((&["initial", "final", "min", "max", "guess", "history"], "{ initial = 0.99, min = 0 }"))
         }
-        NameKind::Control => Some((&["min", "max", "guess", "hold"], "{ min = 0, max = 1 }")),
+        NameKind::Control => Some((
+            &["min", "max", "guess", "hold", "levels", "min_stay", "max_switches", "history"],
+            "{ min = 0, max = 1 }",
+        )),
     }
 }

@@ -22,6 +22,8 @@ mod goals;
 mod horizon;
 mod indices;
 mod jumps;
+mod lags;
+mod levels;
 mod lower;
 mod names;
 mod observations;
@@ -55,6 +57,7 @@ use self::findings::Findings;
 use self::flows::Flow;
 use self::functionals::Functionals;
 use self::horizon::Horizon;
+use self::lags::Lags;
 use self::names::Names;
 use self::schema::Sections;
 use self::sets::Sets;
@@ -79,6 +82,7 @@ struct Builder<'a> {
     functionals: Functionals,
     flows: Vec<Flow<'a>>,
     switches: Switches,
+    lags: Lags,
     divisors: Divisors,
     variables: Vec<Variable>,
     /// The parameters that are variables here, since they are to be fitted.
@@ -149,6 +153,7 @@ impl<'a> Builder<'a> {
             functionals: Functionals::default(),
             flows: Vec::new(),
             switches: Switches::default(),
+            lags: Lags::default(),
             divisors: Divisors::default(),
             variables: Vec::new(),
             fitted: Vec::new(),
@@ -169,11 +174,11 @@ impl<'a> Builder<'a> {
         self.read_variables();
         self.add_fitted_variables();
         self.horizon = self.read_horizon().ok();
-        let series = self.read_series();
+        let mut series = self.read_series();
         self.check_definitions();
         self.read_constraints();
         let states = self.read_states();
-        let (controls, bounds) = self.read_controls();
+        let (controls, levels, bounds) = self.read_controls();
         let dynamics = self.read_dynamics();
         let (flows, jumps) = (self.read_flows(), self.read_jumps());
         let reproduction = self.read_reproduction();
@@ -183,6 +188,7 @@ impl<'a> Builder<'a> {
         let glossary = self.read_glossary();
         let solver = self.read_solver();
         let estimation = self.read_estimation();
+        self.check_histories();
         self.check_use_of_names();
         let (Some(horizon), Ok((sense, objective)), true) =
             (self.horizon.take(), objective, self.findings.is_clean())
@@ -208,10 +214,12 @@ impl<'a> Builder<'a> {
             discrete: self.sections.discrete,
             start: horizon.start,
             parameters,
+            lags: self.lags.finish(&mut series),
             series,
             variables: self.variables,
             states,
             controls,
+            levels,
             stages: periods.zip(dynamics.into_iter().zip(bounds).zip(jumps)).map(stage).collect(),
             functionals: self.functionals.into_list(),
             constraints: self.constraints.into_values().collect(),
@@ -230,6 +238,7 @@ impl<'a> Builder<'a> {
             estimation,
             graph: self.graph,
         };
+        lags::check_places(&problem, &mut self.findings);
         unused::drop_idle_functionals(&mut problem);
         unused::warn_of_idle_controls(&mut problem, &self.names, &mut self.findings);
         problem.obstacles = self.switches.obstacles(&problem, &self.findings);
@@ -237,6 +246,7 @@ impl<'a> Builder<'a> {
             let lacking = Diagnostic::new(self.source.file(), "the problem has no objective");
             problem.obstacles.push(lacking.with_help(goals::OBJECTIVE_HELP.to_owned()));
         }
+        problem.obstacles.extend(lags::obstacle(&problem, self.source.file()));
         if !self.definitions.symbolic {
             jumps::fold_jumps(&mut problem, self.sections, &mut self.findings);
             self.switches.locate(&mut problem, &mut self.findings);

@@ -32,6 +32,13 @@ impl Switches {
         self.places.entry(switch).or_insert(place);
     }
 
+    /// Gives `copy` the place of `original`, if that is a switch.
+    pub fn inherit(&mut self, copy: Expr, original: Expr) {
+        if let Some(&place) = self.places.get(&original) {
+            self.note(copy, place);
+        }
+    }
+
     /// Moves to `place` the switches from `first` on that have no help yet.
     pub fn blame(&mut self, first: usize, place: Place, help: impl FnOnce() -> String) {
         for earlier in self.places[first..].values_mut().filter(|earlier| !self.help.contains_key(earlier)) {
@@ -73,9 +80,11 @@ impl Switches {
     }
 }
 
-/// `symbol` in words, if a solve chooses it.
+/// `symbol` in words, if a solve chooses it from a continuum.
 fn describe(problem: &Problem, symbol: Symbol) -> Option<String> {
     Some(match symbol {
+        Symbol::Control(index) if problem.levels_of(index).is_some() => return None,
+        Symbol::Lag(_) => "a delayed state or control".to_owned(),
         Symbol::Time | Symbol::Series(_) | Symbol::Parameter(_) => return None,
         Symbol::State(index) => format!("the state `{}`", problem.states[index].name),
         Symbol::Control(index) => format!("the control `{}`", problem.controls[index].name),

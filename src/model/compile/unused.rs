@@ -1,6 +1,6 @@
 //! What the file declares and the problem does not need.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
 use super::findings::Findings;
@@ -78,7 +78,10 @@ pub fn warn_of_idle_controls(problem: &mut Problem, names: &Names<'_>, findings:
     let terms: Vec<Expr> = decisive_terms(problem).into_iter().map(|term| *term).collect();
     let mut roots: Vec<Expr> =
         problem.stages.iter().flat_map(|stage| &stage.dynamics).map(|formula| formula.expr).collect();
-    let in_dynamics = problem.graph.symbols(&roots);
+    let sources = |roots: &[Expr]| -> FxHashSet<Symbol> {
+        problem.graph.symbols(roots).into_iter().map(|symbol| problem.undelayed(symbol)).collect()
+    };
+    let in_dynamics = sources(&roots);
     for symbol in problem.graph.symbols(&terms) {
         if let Symbol::Functional(position) = symbol {
             roots.extend(&problem.functionals[position].argument);
@@ -97,13 +100,13 @@ pub fn warn_of_idle_controls(problem: &mut Problem, names: &Names<'_>, findings:
         }
     }
     tied.sort_unstable();
-    let in_anything = problem.graph.symbols(&roots);
+    let in_anything = sources(&roots);
     for declaration in names.iter().filter(|declaration| declaration.kind == NameKind::Control) {
         for position in declaration.first..declaration.first + declaration.size {
             let (name, symbol) = (&problem.controls[position].name, Symbol::Control(position));
-            if in_anything.binary_search(&symbol).is_err() {
+            if !in_anything.contains(&symbol) {
                 findings.warn(declaration.place, format!("the control `{name}` affects nothing"));
-            } else if in_dynamics.binary_search(&symbol).is_err() && tied.binary_search(&symbol).is_err() {
+            } else if !in_dynamics.contains(&symbol) && tied.binary_search(&symbol).is_err() {
                 findings.warn(
                     declaration.place,
                     format!("the control `{name}` affects no state: it is in none of the equations"),

@@ -3,7 +3,7 @@
 //! With the infected states x at 0, F = ∂(new infections)/∂x, and V = F − ∂f/∂x, or in discrete
 //! time I + F − ∂f/∂x. The number is the spectral radius of F·V⁻¹.
 
-use crate::expr::{Expr, Graph, Symbol, Tape};
+use crate::expr::{Expr, Graph, Node, Symbol, Tape};
 use crate::model::{self, Problem, Timeline, spectral_radius};
 use crate::solution::{Reproduction, Trajectory};
 
@@ -44,9 +44,9 @@ impl<'p> NextGeneration<'p> {
         let slopes = |stage: usize| {
             let mut outputs = Vec::new();
             let new = table.new.iter().map(|(_, rates)| rates[stage]);
-            let new = jacobian(&mut graph, new, &table.infected, &mut outputs);
+            let new = jacobian(problem, &mut graph, new, &table.infected, &mut outputs);
             let all = table.infected.iter().map(|&state| problem.stages[stage].dynamics[state].expr);
-            let all = jacobian(&mut graph, all, &table.infected, &mut outputs);
+            let all = jacobian(problem, &mut graph, all, &table.infected, &mut outputs);
             Slopes { tape: Tape::compile(&graph, &problem.running_symbols(), &outputs), new, all }
         };
         let stages = (0..problem.stages.len()).map(slopes).collect();
@@ -119,7 +119,9 @@ impl<'p> NextGeneration<'p> {
 }
 
 /// Adds the derivatives of `rates` by the `infected` states to `outputs`, and gives their places.
+/// A delay changes when people are infected, not how many, so it is left out.
 fn jacobian(
+    problem: &Problem,
     graph: &mut Graph,
     rates: impl Iterator<Item = Expr>,
     infected: &[usize],
@@ -127,6 +129,10 @@ fn jacobian(
 ) -> Vec<(usize, usize)> {
     let mut places = Vec::new();
     for (row, rate) in rates.enumerate() {
+        let rate = graph.rebuild(rate, |graph, old, new| match graph.node(old) {
+            Node::Symbol(symbol) => graph.symbol(problem.undelayed(symbol)),
+            _ => new,
+        });
         for (symbol, slope) in graph.gradient(rate) {
             if let Symbol::State(state) = symbol
                 && let Ok(column) = infected.binary_search(&state)

@@ -32,6 +32,7 @@ pub fn run(arguments: Arguments, caller: &Shared) -> Result<Answer, Failure> {
         let for_fit = source.build_for_fit(&problem)?;
         caller.warn(for_fit.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
     }
+    caller.warn(problem.obstacles.iter().filter(|obstacle| obstacle.position().is_some()));
     let mut outline = Outline::of(&problem);
     if arguments.equations || arguments.latex {
         outline.equations = Some(equations(&source.build_symbolic(&problem.overrides)?, arguments.latex));
@@ -51,7 +52,8 @@ struct Outline<'p> {
     status: &'static str,
     name: &'p str,
     title: Option<&'p str>,
-    sense: Sense,
+    /// `None` without an objective.
+    sense: Option<Sense>,
     discrete: bool,
     start: f64,
     /// `None` if the final time is free.
@@ -80,7 +82,7 @@ impl<'p> Outline<'p> {
             status: "valid",
             name: &problem.name,
             title: problem.title.as_deref(),
-            sense: problem.sense,
+            sense: problem.has_objective.then_some(problem.sense),
             discrete: problem.discrete,
             start: problem.start,
             end: end.filter(|end| end.is_finite()),
@@ -88,7 +90,12 @@ impl<'p> Outline<'p> {
             states: problem.states.iter().map(|state| &*state.name).collect(),
             controls: problem.controls.iter().map(|control| &*control.name).collect(),
             variables: problem.variables.iter().map(|variable| &*variable.name).collect(),
-            series: problem.series.iter().map(|series| &*series.name).collect(),
+            series: problem
+                .series
+                .iter()
+                .map(|series| &*series.name)
+                .filter(|name| !name.is_empty())
+                .collect(),
             stages: problem.stages.iter().map(|stage| &*stage.name).collect(),
             constraints: problem.constraints.iter().map(|constraint| &*constraint.name).collect(),
             outputs: problem.outputs.keys().map(String::as_str).collect(),
@@ -125,6 +132,9 @@ impl<'p> Outline<'p> {
         let kind = if self.discrete { "Discrete" } else { "Continuous" };
         let end = self.end.map_or("a free end".to_owned(), |end| end.to_string());
         let unit = self.unit.map(|unit| format!(", in {unit}")).unwrap_or_default();
-        format!("{kind} time from {} to {end}{unit}; the aim is to {} the objective.", self.start, self.sense)
+        let aim = self.sense.map_or("there is no objective yet".to_owned(), |sense| {
+            format!("the aim is to {sense} the objective")
+        });
+        format!("{kind} time from {} to {end}{unit}; {aim}.", self.start)
     }
 }

@@ -25,7 +25,8 @@ pub struct Console {
 
 impl Caller for Console {
     fn open(&self, problem: &Path) -> Result<Arc<Source>, InputError> {
-        Source::open(problem).map(Arc::new)
+        if problem == Path::new("-") { Source::from_standard_input() } else { Source::open(problem) }
+            .map(Arc::new)
     }
 
     fn default_folder(&self, problem_name: &str) -> Option<PathBuf> {

@@ -9,6 +9,7 @@ mod console;
 mod examples;
 mod failure;
 mod fit;
+mod import;
 mod plan_flags;
 mod problem_flags;
 mod process;
@@ -64,6 +65,8 @@ enum Command {
     Fit(fit::Arguments),
     /// Validate a problem file and print the model's size, without solving
     Check(check::Arguments),
+    /// Print an SBML model as a problem file
+    Import(import::Arguments),
     /// List the built-in problems, print one, or copy them into a folder
     Examples(examples::Arguments),
     /// Print a script that completes commands and flags in a shell
@@ -96,6 +99,7 @@ impl Command {
             Self::Scan(arguments) => scan::run(arguments, caller),
             Self::Fit(arguments) => fit::run(arguments, caller),
             Self::Check(arguments) => check::run(arguments, caller),
+            Self::Import(arguments) => import::run(arguments, caller),
             Self::Examples(arguments) => examples::run(arguments),
             Self::Completions(arguments) => Ok(completions::run(arguments)),
         }

@@ -38,3 +38,9 @@ pub const MAX_UNKNOWNS: usize = 200;
 pub const MAX_DRAWS: usize = 100_000;
 /// The errors listed for one file.
 pub const MAX_ERRORS: usize = 50;
+/// The size of an SBML file.
+pub const MAX_SBML_BYTES: usize = 32 << 20;
+/// Its XML nodes, and likewise the terms of its formulas when they are written out.
+pub const MAX_SBML_NODES: usize = 2_000_000;
+/// How deeply its elements nest, and likewise those formulas.
+pub const MAX_SBML_DEPTH: usize = 400;

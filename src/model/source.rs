@@ -67,6 +67,15 @@ impl Source {
         }
     }
 
+    /// A problem read from standard input. Its data files are looked for in the working folder.
+    pub fn from_standard_input() -> Result<Self, InputError> {
+        const NAME: &str = "stdin";
+        let text =
+            std::io::read_to_string(std::io::Read::take(std::io::stdin(), MAX_PROBLEM_BYTES as u64 + 1))
+                .map_err(|cause| Diagnostic::new(NAME, format!("cannot read the problem: {cause}")))?;
+        Ok(Self::from_text(NAME, &text))
+    }
+
     /// A problem given as text. Its CSV files are looked for in the working folder.
     pub fn from_text(name: &str, text: &str) -> Self {
         Self::new(name, name.to_owned(), normalize(text), Home::Text)

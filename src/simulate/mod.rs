@@ -5,6 +5,7 @@ mod extremes;
 mod history;
 mod integrator;
 mod jumps;
+mod modes;
 mod outcomes;
 mod pace;
 mod policy;
@@ -19,8 +20,9 @@ mod turnover;
 mod vector;
 mod walk;
 
-use crate::model::{Policy, Problem, State};
+use crate::model::{Policy, Problem, State, with_modes};
 use crate::solution::Trajectory;
+use modes::Modes;
 pub use outcomes::{ConstraintOutcome, constraint_outcomes, state_checks};
 use program::Program;
 use walk::Walk;
@@ -125,7 +127,7 @@ impl<'p> Simulator<'p> {
     }
 
     pub fn run(&self, request: Request<'_>) -> Result<Run, SimulationError> {
-        Ok(Walk::new(self.problem, &self.program, request, false)?.finish()?.run)
+        Ok(self.walk(request, false)?.run)
     }
 
     /// Simulates each interval of `schedule` from the schedule's own states.
@@ -137,6 +139,20 @@ impl<'p> Simulator<'p> {
         let initial: Vec<f64> = schedule.states.iter().map(|state| state[0]).collect();
         let steering = Steering::Schedule(schedule);
         let request = Request { steering, variables: &schedule.variables, initial: &initial, tolerance };
-        Walk::new(self.problem, &self.program, request, true)?.finish()
+        self.walk(request, true)
+    }
+
+    /// Conditions on the states become modes. Which ones there are depends on the policy.
+    fn walk(&self, request: Request<'_>, piecewise: bool) -> Result<PiecewiseRun, SimulationError> {
+        let policy = if let Steering::Policy(policy) = request.steering { Some(policy) } else { None };
+        let Some((problem, modes)) = with_modes(self.problem, policy) else {
+            return Walk::new(self.problem, &self.program, request, piecewise)?.finish();
+        };
+        let request = Request {
+            steering: problem.policies.first().map_or(request.steering, Steering::Policy),
+            ..request
+        };
+        let program = Program { modes: Some(Modes::new(&problem, &modes)), ..Program::new(&problem) };
+        Walk::new(&problem, &program, request, piecewise)?.finish()
     }
 }

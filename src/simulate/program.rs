@@ -1,5 +1,6 @@
 //! A problem's running expressions, compiled once for all its simulations.
 
+use super::modes::Modes;
 use crate::expr::{Binary, Expr, Graph, Node, Symbol, Tape, Unary};
 use crate::model::{Comparison, FunctionalKind, Problem, Scope};
 
@@ -11,6 +12,7 @@ pub struct Program {
     /// How many signals come first in every stage: the states and those arguments.
     pub shared_signals: usize,
     pub stages: Vec<StageProgram>,
+    pub modes: Option<Modes>,
 }
 
 pub struct StageProgram {
@@ -46,7 +48,13 @@ impl Program {
         }
         let compile = |stage| StageProgram::new(problem, stage, &integrals, &others);
         let stages = (0..problem.stages.len()).map(compile).collect();
-        Self { integrals, arguments, shared_signals: problem.states.len() + others.len(), stages }
+        Self {
+            integrals,
+            arguments,
+            shared_signals: problem.states.len() + others.len(),
+            stages,
+            modes: None,
+        }
     }
 
     /// The peak or the constraint that needs `signal` at all times, if any does.

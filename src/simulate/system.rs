@@ -1,7 +1,10 @@
 //! The equations being integrated. Their vector holds the states, then the integrals, then the
 //! integral terms of the PID rules.
 
+mod switching;
+
 use super::history::History;
+use super::modes::Modes;
 use super::policy::Controller;
 use super::program::{Program, StageProgram};
 use super::{Request, SimulationError, Steering};
@@ -33,6 +36,7 @@ pub struct System<'p> {
     signal_registers: Vec<f64>,
     series: Vec<Line>,
     pub history: History,
+    modes: Option<Modes>,
     controller: Option<Controller<'p>>,
     /// The controls, when there is no controller.
     scheduled: Vec<Line>,
@@ -76,6 +80,7 @@ impl<'p> System<'p> {
             signal_registers: program.stages[0].signals.registers(),
             series: vec![Line::default(); problem.series.len()],
             history: History::new(problem, request.initial, margin),
+            modes: program.modes.clone(),
             controller,
             scheduled: vec![Line::default(); problem.controls.len()],
             spans: spans.collect(),
@@ -116,6 +121,7 @@ impl<'p> System<'p> {
             *gate = f64::from(from <= time) - f64::from(to <= time);
         }
         self.load_givens(segment.from, values);
+        self.settle_givens();
         let memory = &values[self.first_memory()..];
         if let Some(controller) = &mut self.controller {
             let slopes: Vec<f64> = self.series.iter().map(|line| line.slope).collect();
@@ -149,6 +155,7 @@ impl<'p> System<'p> {
         self.inputs[running.states()].copy_from_slice(&values[..self.problem.states.len()]);
         fill(&mut self.inputs, running.series(), self.series.iter().map(|line| line.at(time)));
         self.inputs[running.time()] = time;
+        self.modes.iter().for_each(|modes| modes.write(&mut self.inputs));
         if !self.history.is_idle() {
             self.history.recall(time, &mut self.inputs);
         }
@@ -156,7 +163,15 @@ impl<'p> System<'p> {
 
     fn load(&mut self, time: f64, values: &[f64]) {
         self.load_givens(time, values);
-        let memory = &values[self.first_memory()..];
+        if self.has_modes() {
+            self.slide(values);
+        }
+        self.steer(values);
+    }
+
+    /// Sets the controls at the instant that is loaded.
+    fn steer(&mut self, values: &[f64]) {
+        let (time, memory) = (self.inputs[self.running.time()], &values[self.first_memory()..]);
         if let Some(controller) = &mut self.controller {
             controller.steer(&mut self.inputs, memory);
         } else {
@@ -173,13 +188,9 @@ impl<'p> System<'p> {
     /// The derivative of the vector; in discrete time, the next states and the rest's increments.
     pub fn rates(&mut self, time: f64, values: &[f64], rates: &mut [f64]) {
         self.load(time, values);
-        self.rate_registers[..self.inputs.len()].copy_from_slice(&self.inputs);
-        self.stage().rates.evaluate(&mut self.rate_registers, rates);
-        for (rate, &gate) in rates[self.problem.states.len()..].iter_mut().zip(&self.gates) {
-            *rate = if gate == 0.0 { 0.0 } else { gate * *rate };
-        }
-        if let Some(controller) = &self.controller {
-            rates[self.first_memory()..].copy_from_slice(&controller.memory_rates);
+        self.compute_rates(rates);
+        if self.has_modes() && rates.iter().any(|rate| !rate.is_finite()) {
+            self.past_threshold(time, values, |system| system.compute_rates(rates));
         }
         if let Some(index) = rates.iter().position(|rate| !rate.is_finite())
             && values.iter().all(|value| value.is_finite())
@@ -189,10 +200,24 @@ impl<'p> System<'p> {
         }
     }
 
+    fn compute_rates(&mut self, rates: &mut [f64]) {
+        self.rate_registers[..self.inputs.len()].copy_from_slice(&self.inputs);
+        self.stage().rates.evaluate(&mut self.rate_registers, rates);
+        for (rate, &gate) in rates[self.problem.states.len()..].iter_mut().zip(&self.gates) {
+            *rate = if gate == 0.0 { 0.0 } else { gate * *rate };
+        }
+        if let Some(controller) = &self.controller {
+            rates[self.first_memory()..].copy_from_slice(&controller.memory_rates);
+        }
+    }
+
     /// Evaluates the signals of [`StageProgram::signals`].
     pub fn signals(&mut self, time: f64, values: &[f64], signals: &mut [f64]) {
         self.load(time, values);
         self.compute_signals(values, signals);
+        if self.has_modes() && signals.iter().chain(self.controls()).any(|signal| signal.is_nan()) {
+            self.past_threshold(time, values, |system| system.compute_signals(values, signals));
+        }
     }
 
     /// The signals at the last point of a discrete horizon, which keeps the controls before it.

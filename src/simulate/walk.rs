@@ -1,5 +1,7 @@
 //! One simulation, from the start of the horizon to its end.
 
+mod crossing;
+
 use std::ops::Range;
 
 use super::checks::Findings;
@@ -42,6 +44,8 @@ pub struct Walk<'p> {
     integral_reach: Vec<f64>,
     /// The functionals taken at one time that are still ahead, the nearest last.
     pending: Vec<(f64, usize)>,
+    /// How many steps have been cut short at the change of a condition.
+    cuts: usize,
 }
 
 impl<'p> Walk<'p> {
@@ -95,6 +99,7 @@ impl<'p> Walk<'p> {
             functionals: vec![f64::NAN; problem.functionals.len()],
             integral_reach: vec![0.0; program.integrals.len()],
             pending,
+            cuts: 0,
         })
     }
 
@@ -221,7 +226,7 @@ impl<'p> Walk<'p> {
             self.stretches.push(Extremes::new(stage, interval, program));
             self.signals.iter_mut().for_each(|signals| signals.resize(program.uses_control.len(), 0.0));
         }
-        self.integrator.restart();
+        self.system.settle(self.integrator.time(), self.integrator.restart());
         self.observe_present()?;
         self.take_functionals(self.integrator.time() + self.margin())
     }
@@ -229,10 +234,7 @@ impl<'p> Walk<'p> {
     /// Takes one step, and looks for extremes inside it.
     fn step(&mut self, limit: f64) -> Outcome {
         let from = self.integrator.time();
-        self.system.forget_fault();
-        if self.integrator.advance(&mut self.system, limit).is_err() {
-            return Err(self.system.take_fault().unwrap_or_else(|| self.stalled()));
-        }
+        if self.system.has_modes() { self.advance_to_change(limit) } else { self.advance(limit) }?;
         self.note_integrals();
         if !self.system.history.is_idle() {
             let tolerance = self.schedule.is_none().then_some(self.tolerance);
@@ -255,7 +257,17 @@ impl<'p> Walk<'p> {
             let time = self.probe(from, share, &turn);
             self.observe(time, 1, |_| true)?;
         }
+        if self.system.has_modes() && self.system.cross(self.integrator.time(), self.integrator.values()) {
+            self.system.settle(self.integrator.time(), self.integrator.restart());
+            self.observe_present()?;
+        }
         Ok(())
+    }
+
+    fn advance(&mut self, limit: f64) -> Outcome {
+        self.system.forget_fault();
+        let advanced = self.integrator.advance(&mut self.system, limit);
+        advanced.map_err(|_| self.system.take_fault().unwrap_or_else(|| self.stalled()))
     }
 
     /// Evaluates the middle signals at `share` of the step that began at `from`, and gives the time.

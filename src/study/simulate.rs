@@ -7,11 +7,12 @@ use serde_json::{Map, Value, json};
 use super::policies::following;
 use super::provenance::provenance;
 use super::{Options, solve_from};
+use crate::analysis::reproduction;
 use crate::model::{Policy, Problem};
 use crate::simulate::{
     ConstraintOutcome, Request, SimulationError, Simulator, Steering, constraint_outcomes,
 };
-use crate::solution::{Columns, RESULT_FORMAT, Sense, Status, Trajectory};
+use crate::solution::{Columns, RESULT_FORMAT, Reproduction, Sense, Status, Trajectory};
 
 /// The relative error allowed in each step.
 pub(super) const STEP_TOLERANCE: f64 = 1e-10;
@@ -54,6 +55,8 @@ pub struct Simulation {
     pub(crate) outputs: IndexMap<String, f64>,
     /// Every named constraint, then the bounds and final values that are violated.
     pub(crate) constraints: IndexMap<String, ConstraintOutcome>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reproduction: Option<Reproduction>,
     pub(crate) warnings: Vec<String>,
     pub(crate) provenance: Map<String, Value>,
     pub(crate) time: Vec<f64>,
@@ -103,6 +106,7 @@ fn simulate_from(
     })?;
     let tolerance = Options::default().tolerance(problem);
     let constraints = constraint_outcomes(problem, &run, controls_file.is_some(), tolerance);
+    let reproduction = reproduction(problem, &run.trajectory);
     let Trajectory { time, states, controls, .. } = run.trajectory;
     Ok(Simulation {
         format: RESULT_FORMAT,
@@ -114,6 +118,7 @@ fn simulate_from(
         variables: problem.variables.iter().map(|variable| variable.name.clone()).zip(variables).collect(),
         outputs: problem.outputs.keys().cloned().zip(run.outputs).collect(),
         constraints,
+        reproduction,
         warnings,
         provenance: provenance(problem, json!({ "tol": tolerance })),
         time,

@@ -247,8 +247,8 @@ impl<'a> Builder<'a> {
             problem.obstacles.push(lacking.with_help(goals::OBJECTIVE_HELP.to_owned()));
         }
         problem.obstacles.extend(lags::obstacle(&problem, self.source.file()));
+        jumps::fold_jumps(&mut problem, self.sections, &mut self.findings);
         if !self.definitions.symbolic {
-            jumps::fold_jumps(&mut problem, self.sections, &mut self.findings);
             self.switches.locate(&mut problem, &mut self.findings);
         }
         if problem.has_jumps(0..problem.stages.len()) {

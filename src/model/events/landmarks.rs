@@ -31,6 +31,8 @@ pub struct Landmarks {
     pub fixed: Vec<f64>,
     /// The features whose times depend on variables.
     moving: Vec<Feature>,
+    /// Whether any switches are left that are no series.
+    pub(super) has_modes: bool,
 }
 
 impl Landmarks {
@@ -38,7 +40,8 @@ impl Landmarks {
         let roots: Vec<Expr> = problem.timed_exprs_mut().into_iter().map(|expr| *expr).collect();
         let order = problem.graph.reachable(&roots);
         let inputs = inputs_of(&problem.graph, &order);
-        let mut landmarks = Self::default();
+        let mut landmarks =
+            Self { has_modes: order.iter().any(|&expr| problem.graph.is_switch(expr)), ..Self::default() };
         // The nodes whose own size matters: those that no smooth function of the time alone hides.
         let mut exposed: FxHashSet<Expr> = roots.into_iter().collect();
         for expr in order.into_iter().rev().filter(|expr| inputs[expr].time) {

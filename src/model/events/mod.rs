@@ -2,14 +2,17 @@
 //!
 //! A condition on the time becomes a step series, which every method already reads on the right
 //! side of a jump. A corner or a brief rise or fall becomes a *landmark*, a break of the timeline.
+//! A condition on anything else becomes a *mode*, whose changes each simulation finds for itself.
 
 mod curve;
 mod landmarks;
+mod modes;
 mod switches;
 
 use rustc_hash::FxHashMap;
 
 pub use self::landmarks::Landmarks;
+pub use self::modes::{Mode, with_modes};
 pub use self::switches::TooManyChanges;
 use super::Problem;
 use crate::expr::{Enclosure, Expr, Graph, Interval, Node, Symbol};
@@ -68,6 +71,30 @@ impl Reach {
     }
 }
 
+/// Rebuilds the expressions of time from the leaves up. `replacement` takes each switch as it was
+/// and as it is with its new operands, and what it was computed from, and gives what stands for it.
+fn replace_switches<E>(
+    problem: &mut Problem,
+    mut replacement: impl FnMut(&mut Problem, Expr, Expr, Inputs) -> Result<Expr, E>,
+) -> Result<(), E> {
+    let roots: Vec<Expr> = problem.timed_exprs_mut().into_iter().map(|expr| *expr).collect();
+    let order = problem.graph.reachable(&roots);
+    if !order.iter().any(|&expr| problem.graph.is_switch(expr)) {
+        return Ok(());
+    }
+    let inputs = inputs_of(&problem.graph, &order);
+    let mut image: FxHashMap<Expr, Expr> = FxHashMap::default();
+    for old in order {
+        let new = problem.graph.with_operands(old, |operand| image[&operand]);
+        let new =
+            if problem.graph.is_switch(new) { replacement(problem, old, new, inputs[&old])? } else { new };
+        image.insert(old, new);
+    }
+    problem.timed_exprs_mut().into_iter().for_each(|expr| *expr = image[expr]);
+    problem.divisors.rename(|expr| image.get(&expr).copied());
+    Ok(())
+}
+
 /// What a node is computed from.
 #[derive(Clone, Copy, Default)]
 struct Inputs {
@@ -76,6 +103,12 @@ struct Inputs {
     variables: bool,
     /// States, controls, or anything else that is not known beforehand.
     others: bool,
+}
+
+impl Inputs {
+    fn is_known_beforehand(self) -> bool {
+        !self.others && !self.variables
+    }
 }
 
 /// The inputs of each of `order`, which has operands before their users.

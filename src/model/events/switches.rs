@@ -1,9 +1,9 @@
 //! Comparisons, `floor` and `sign` of the time and the series, as step series without a name.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::curve::{Change, Curve};
-use super::{Reach, inputs_of};
+use super::{Reach, replace_switches};
 use crate::expr::{Expr, Interval, Symbol};
 use crate::model::limits::MAX_INTERVALS;
 use crate::model::{Interpolation, Problem, Series};
@@ -15,33 +15,15 @@ const MOST_AHEAD: usize = 10_000;
 pub struct TooManyChanges(pub Expr);
 
 pub fn tabulate(problem: &mut Problem, reach: Reach) -> Result<(), TooManyChanges> {
-    let roots: Vec<Expr> = problem.timed_exprs_mut().into_iter().map(|expr| *expr).collect();
-    let order = problem.graph.reachable(&roots);
-    if !order.iter().any(|&expr| problem.graph.is_switch(expr)) {
-        return Ok(());
-    }
-    let inputs = inputs_of(&problem.graph, &order);
-    let mut image: FxHashMap<Expr, Expr> = FxHashMap::default();
-    let mut times = Vec::new();
-    for old in order {
-        let mut new = problem.graph.with_operands(old, |operand| image[&operand]);
-        if problem.graph.is_switch(new) && !inputs[&old].others && !inputs[&old].variables {
-            let steps = steps_of(problem, new, reach).ok_or(TooManyChanges(old))?;
-            times.extend(steps.iter().map(|step| step.0));
-            if times.len() > MAX_INTERVALS {
-                times.sort_by(f64::total_cmp);
-                times.dedup();
-            }
-            if times.len() > MAX_INTERVALS {
-                return Err(TooManyChanges(old));
-            }
-            new = stand_in(problem, steps);
+    let mut times = FxHashSet::default();
+    replace_switches(problem, |problem, old, switch, inputs| {
+        if !inputs.is_known_beforehand() {
+            return Ok(switch);
         }
-        image.insert(old, new);
-    }
-    problem.timed_exprs_mut().into_iter().for_each(|expr| *expr = image[expr]);
-    problem.divisors.rename(|expr| image.get(&expr).copied());
-    Ok(())
+        let steps = steps_of(problem, switch, reach).ok_or(TooManyChanges(old))?;
+        times.extend(steps.iter().map(|step| step.0.to_bits()));
+        if times.len() > MAX_INTERVALS { Err(TooManyChanges(old)) } else { Ok(stand_in(problem, steps)) }
+    })
 }
 
 /// `None` if the switch changes more often than the search can follow.

@@ -1,6 +1,8 @@
 //! The loader, from text to a `Problem` or to its errors.
 
+mod conditions;
 mod errors;
+mod flows;
 mod indices;
 mod properties;
 mod stages;

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use super::caller::Shared;
 use super::values;
 use crate::model::limits::MAX_INTERVALS;
-use crate::solution::{Method, Scheme};
+use crate::solution::{Method, Route, Scheme};
 use crate::study::{Options, SolveError};
 
 const MAX_STARTS: usize = 1000;
@@ -22,6 +22,9 @@ pub struct SolverFlags {
     /// Fix a uniform mesh, instead of refining one until --tol holds
     #[arg(long, value_name = "N", value_parser = values::count::<MAX_INTERVALS>, allow_hyphen_values = true)]
     intervals: Option<usize>,
+    /// The direct method's route [default: the one predicted to be faster]
+    #[arg(long, value_enum, ignore_case = true)]
+    route: Option<RouteName>,
     /// The direct method's collocation formula [default: trapezoid]
     #[arg(long, value_enum, ignore_case = true)]
     scheme: Option<SchemeName>,
@@ -56,6 +59,14 @@ enum MethodName {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+enum RouteName {
+    /// The states are unknowns at each node of a mesh
+    Collocation,
+    /// The states are integrated, for models with many of them
+    Shooting,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 enum SchemeName {
     /// Second order, with piecewise linear controls
     Trapezoid,
@@ -70,6 +81,15 @@ impl MethodFlag {
         match self.method {
             MethodName::Direct => Method::Direct,
             MethodName::Sweep => Method::Sweep,
+        }
+    }
+}
+
+impl From<RouteName> for Route {
+    fn from(name: RouteName) -> Self {
+        match name {
+            RouteName::Collocation => Self::Collocation,
+            RouteName::Shooting => Self::Shooting,
         }
     }
 }
@@ -90,10 +110,10 @@ impl SolverFlags {
         if method == Method::Sweep {
             caller.warn(self.direct_only().map(|flag| format!("{flag} has no effect on the sweep")));
         }
-        let Self { tol, intervals, scheme, time_limit, starts, ipopt, verbose } = self;
-        let (scheme, interrupt) = (scheme.map(Scheme::from), caller.interrupt());
+        let Self { tol, intervals, route, scheme, time_limit, starts, ipopt, verbose } = self;
+        let (route, scheme, interrupt) = (route.map(Route::from), scheme.map(Scheme::from), caller.interrupt());
         let options =
-            Options { method, scheme, tol, intervals, time_limit, starts, ipopt, interrupt, trace: None };
+            Options { method, route, scheme, tol, intervals, time_limit, starts, ipopt, interrupt, trace: None };
         let listener = Arc::clone(caller);
         let options = if verbose { options.traced(move |line| listener.note(line)) } else { options };
         options.check().map(|()| options)
@@ -102,6 +122,7 @@ impl SolverFlags {
     /// The flags given that only the direct method heeds.
     fn direct_only(&self) -> impl Iterator<Item = &'static str> {
         let flags = [
+            ("--route", self.route.is_some()),
             ("--scheme", self.scheme.is_some()),
             ("--starts", self.starts.is_some()),
             ("--ipopt", !self.ipopt.is_empty()),

@@ -4,12 +4,16 @@
 mod ffi;
 mod ipopt;
 mod kkt;
+mod low_rank;
 mod program;
+mod quasi_newton;
 mod session;
 mod settings;
 #[cfg(test)]
 mod tests;
 
 pub use ipopt::{Ending, IPOPT_VERSION, Work, optimize};
+pub use low_rank::LowRank;
+pub use quasi_newton::{Appraised, Elastic, FirstOrder, Memory, descend, knob};
 pub use program::{Nlp, Place, Point, Ranges, SparseMatrix};
 pub use settings::{Settings, check_option};

@@ -1,5 +1,7 @@
 //! The nonlinear program: minimise f(x) within bounds on x and on the rows g(x).
 
+use super::LowRank;
+
 /// Compressed rows, with the index type that IPOPT takes.
 pub type SparseMatrix = sprs::CsMatI<f64, i32>;
 
@@ -63,4 +65,14 @@ pub trait Nlp {
     fn hessian(&mut self, objective_weight: f64, multipliers: &[f64]) -> &SparseMatrix;
     /// The Jacobian and the Hessian as last evaluated, for their patterns.
     fn patterns(&self) -> (&SparseMatrix, &SparseMatrix);
+
+    /// A part of the Hessian that [`hessian`](Self::hessian) leaves out.
+    fn low_rank(&self) -> Option<&LowRank> {
+        None
+    }
+
+    /// Whether the program itself wants the run to end.
+    fn is_finished(&self) -> bool {
+        false
+    }
 }

@@ -68,16 +68,20 @@ impl<'a> Session<'a> {
 
     pub fn proceed(&mut self, iteration: usize) -> bool {
         self.work.iterations = iteration;
-        !self.deadline.has_passed()
+        !self.deadline.has_passed() && !self.nlp.is_finished()
     }
 
     /// Takes the KKT matrix's pattern, with indices from 1.
     pub fn analyse(&mut self, size: usize, rows: &[i32], columns: &[i32]) {
         let started = Instant::now();
         let entries = rows.iter().zip(columns).map(|(&row, &column)| (row as u32 - 1, column as u32 - 1));
-        let structure = Structure { size, entries: entries.collect() };
-        let (places, primal_count) = self.kkt_places();
-        let places = (self.settings.stagewise && places.len() == size).then_some(places.as_slice());
+        let mut structure = Structure { size, entries: entries.collect() };
+        let (mut places, primal_count) = self.kkt_places();
+        if let Some(low_rank) = self.nlp.low_rank() {
+            low_rank.border(&mut structure);
+            places.extend(low_rank.columns.iter().map(|_| Place::BORDER));
+        }
+        let places = (self.settings.stagewise && places.len() == structure.size).then_some(places.as_slice());
         self.kkt = Some(Kkt::new(structure, places, primal_count));
         self.work.kkt += started.elapsed().as_secs_f64();
     }
@@ -96,13 +100,24 @@ impl<'a> Session<'a> {
     }
 
     pub fn factor(&mut self, values: &[f64]) -> Option<Factorisation> {
-        let (factorisation, fell_back) = self.on_kkt(|kkt| (kkt.factor(values), kkt.has_fallen_back()))?;
+        let bordered = self.nlp.low_rank().map(|low_rank| low_rank.bordered(values));
+        let values = bordered.as_deref().unwrap_or(values);
+        let (mut factorisation, fell_back) = self.on_kkt(|kkt| (kkt.factor(values), kkt.has_fallen_back()))?;
+        if let (Factorisation::Regular { negative_eigenvalues }, Some(low_rank)) = (&mut factorisation, self.nlp.low_rank()) {
+            *negative_eigenvalues = negative_eigenvalues.saturating_sub(low_rank.negative_eigenvalues());
+        }
         self.work.fallbacks += usize::from(fell_back);
         Some(factorisation)
     }
 
     pub fn solve(&mut self, right_side: &mut [f64]) -> bool {
-        self.on_kkt(|kkt| kkt.solve(right_side) && all_finite(right_side)).unwrap_or(false)
+        let solve = |side: &mut [f64], session: &mut Self| session.on_kkt(|kkt| kkt.solve(side) && all_finite(side));
+        let Some(low_rank) = self.nlp.low_rank() else { return solve(right_side, self) == Some(true) };
+        let mut bordered = right_side.to_vec();
+        bordered.resize(right_side.len() + low_rank.columns.len(), 0.0);
+        let is_solved = solve(&mut bordered, self) == Some(true);
+        right_side.copy_from_slice(&bordered[..right_side.len()]);
+        is_solved
     }
 
     pub fn improve(&mut self) -> bool {

@@ -32,6 +32,17 @@ pub enum Method {
     Sweep,
 }
 
+/// How the direct method deals with the states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Route {
+    /// They are unknowns at each node of a mesh.
+    Collocation,
+    /// They are integrated, and the controls alone are unknowns.
+    Shooting,
+}
+
 /// The collocation formula of the direct method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -92,4 +103,4 @@ macro_rules! display_as_in_json {
     )*};
 }
 
-display_as_in_json!(Status, Method, Scheme, ArcKind, Sense);
+display_as_in_json!(Status, Method, Route, Scheme, ArcKind, Sense);

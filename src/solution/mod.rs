@@ -6,6 +6,6 @@ mod record;
 mod trajectory;
 
 pub use deadline::Deadline;
-pub use kinds::{ArcKind, Method, Scheme, Sense, Status};
+pub use kinds::{ArcKind, Method, Route, Scheme, Sense, Status};
 pub use record::*;
 pub use trajectory::{Trajectory, largest};

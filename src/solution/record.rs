@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{ArcKind, Method, Sense, Status, Trajectory};
+use super::{ArcKind, Method, Route, Sense, Status, Trajectory};
 
 /// The version of `solution.json` that this release writes.
 pub const RESULT_FORMAT: u32 = 1;
@@ -25,7 +25,10 @@ pub struct Solution {
     pub(crate) relaxed_objective: Option<f64>,
     pub(crate) sense: Sense,
     pub(crate) method: Method,
-    /// A collocation scheme, `rk4` for the sweep, or `discrete`.
+    /// Of the direct method.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) route: Option<Route>,
+    /// A collocation scheme, `rk4` for shooting and the sweep, or `discrete`.
     pub(crate) scheme: String,
     pub(crate) intervals: usize,
     pub(crate) iterations: usize,

@@ -8,7 +8,9 @@ mod options;
 mod policies;
 mod provenance;
 mod record;
+mod route;
 pub mod scan;
+mod shooting;
 mod simulate;
 mod solve;
 

@@ -9,7 +9,7 @@ use super::SolveError;
 use crate::model::Problem;
 use crate::model::limits::MAX_INTERVALS;
 use crate::nlp;
-use crate::solution::{Method, Scheme};
+use crate::solution::{Method, Route, Scheme};
 
 /// The relative error allowed when neither the file nor the caller gives one.
 const DEFAULT_TOLERANCE: f64 = 1e-4;
@@ -20,6 +20,8 @@ const DEFAULT_TOLERANCE: f64 = 1e-4;
 pub struct Options {
     /// Direct collocation or the sweep.
     pub method: Method,
+    /// The route of the direct method; by default the one predicted to be faster.
+    pub route: Option<Route>,
     /// The collocation scheme; trapezoid by default.
     pub scheme: Option<Scheme>,
     /// The relative error allowed in the objective and the constraints; 1e-4 by default.

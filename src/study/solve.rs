@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Options, collocation, levels, policies, record};
+use super::{Options, levels, policies, record, route};
 use crate::analysis::{pontryagin_residuals, reproduction};
 use crate::direct::Iterate;
 use crate::indirect::sweep;
@@ -60,7 +60,7 @@ pub fn solve_from(
             (levels::solve(problem, &simulator, options, &deadline)?, None)
         }
         Method::Direct => {
-            collocation::solve(problem, &simulator, options, &deadline, warm.map(|warm| &warm.0))?
+            route::solve(problem, &simulator, options, &deadline, warm.map(|warm| &warm.0))?
         }
         Method::Sweep => {
             let mut solution =

@@ -2,6 +2,7 @@
 
 mod derivatives;
 mod intervals;
+mod kernels;
 mod parser;
 mod tapes;
 

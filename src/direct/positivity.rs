@@ -8,11 +8,13 @@ use fastrand::Rng;
 
 use super::iterate::Iterate;
 use super::mesh::cell;
-use crate::expr::{Expr, Tape};
+use crate::expr::{Expr, Kernel};
 use crate::model::{Problem, Stage, State, fill};
 use crate::solution::largest;
 
 const TRIALS: usize = 24;
+/// A trial evaluates the equations this many times at most. With more states, some are set to 0 together.
+const MOST_GROUPS: usize = 32;
 
 pub fn positive_states(problem: &Problem, guess: &Iterate) -> Vec<bool> {
     let states = &guess.trajectory.states;
@@ -36,7 +38,7 @@ struct Trial<'a> {
     guess: &'a Iterate,
     sizes: Vec<f64>,
     /// For each stage.
-    rates: Vec<Tape>,
+    rates: Vec<Kernel>,
 }
 
 impl<'a> Trial<'a> {
@@ -45,7 +47,7 @@ impl<'a> Trial<'a> {
         let symbols = problem.running_symbols();
         let compile = |stage: &Stage| {
             let rates: Vec<Expr> = stage.dynamics.iter().map(|formula| formula.expr).collect();
-            Tape::compile(&problem.graph, &symbols, &rates)
+            Kernel::compile(&problem.graph, &symbols, &rates)
         };
         let sizes = guess.trajectory.states.iter().map(size).collect();
         Self { problem, guess, sizes, rates: problem.stages.iter().map(compile).collect() }
@@ -60,8 +62,8 @@ impl<'a> Trial<'a> {
         let time = segment.from + rng.f64() * (segment.to - segment.from);
         let sample = cell(&trajectory.time, time);
 
-        let (tape, running) = (&self.rates[stage], problem.running());
-        let mut registers = tape.registers();
+        let (kernel, running) = (&self.rates[stage], problem.running());
+        let mut registers = kernel.registers();
         problem.load_sample(trajectory, sample, &mut registers);
         for ((value, &is_positive), size) in
             registers[running.states()].iter_mut().zip(&*positive).zip(&self.sizes)
@@ -81,17 +83,22 @@ impl<'a> Trial<'a> {
         registers[running.time()] = time;
 
         let point = registers[running.states()].to_vec();
-        let mut any_failed = false;
-        for (state, is_positive) in positive.iter_mut().enumerate().filter(|(_, is_positive)| **is_positive) {
-            // An update can overshoot 0 from any value, so it is tried at the point itself too.
-            for value in [0.0, point[state]].into_iter().take(1 + usize::from(problem.discrete)) {
-                registers[state] = value;
-                tape.run(&mut registers);
-                if registers[tape.outputs()[state] as usize] < 0.0 {
-                    (*is_positive, any_failed) = (false, true);
+        let mut tried: Vec<usize> = (0..point.len()).filter(|&state| positive[state]).collect();
+        if tried.len() > MOST_GROUPS {
+            rng.shuffle(&mut tried);
+        }
+        let (mut rates, mut any_failed) = (vec![0.0; point.len()], false);
+        // An update can overshoot 0 from any value, so it is tried at the point itself too.
+        let groups = tried.chunks(tried.len().div_ceil(MOST_GROUPS)).map(|group| (group, 0.0));
+        for (group, share) in groups.chain(problem.discrete.then_some((&tried[..], 1.0))) {
+            group.iter().for_each(|&state| registers[state] = share * point[state]);
+            kernel.evaluate(&mut registers, &mut rates);
+            for &state in group {
+                registers[state] = point[state];
+                if rates[state] < 0.0 {
+                    (positive[state], any_failed) = (false, true);
                 }
             }
-            registers[state] = point[state];
         }
         any_failed
     }

@@ -5,7 +5,7 @@
 
 use super::shooting::{self, Job};
 use super::{Options, SolveError, collocation};
-use crate::analysis::linear_controls;
+use crate::analysis::ArcFinder;
 use crate::direct::Iterate;
 use crate::expr::{Expr, Symbol};
 use crate::model::{FunctionalKind, Problem, Scope, Timeline};
@@ -43,7 +43,8 @@ impl Forecast {
         let (is_held, is_capped) = (problem.controls.iter().all(|control| control.hold.is_some()), caps_states(problem));
         let gradient = 2.0 * steps * nodes as f64 * if is_capped { 4.0 } else { 1.0 };
         // Without second derivatives, a control that is free to switch or to ride a limit is slow to settle.
-        let is_gentle = is_held || !(is_capped || (collocation < ALLOWANCE[1] && linear_controls(problem).contains(&true)));
+        let may_switch = || ArcFinder::new(problem, &vec![true; problem.states.len()]).linear.contains(&true);
+        let is_gentle = is_held || !(is_capped || may_switch());
         let iterations = if is_gentle { 800.0 } else { 15_000.0 };
         Self { collocation, shooting: iterations * (1e6 + gradient) }
     }

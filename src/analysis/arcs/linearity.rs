@@ -13,26 +13,33 @@ pub fn linear_controls(problem: &Problem) -> Vec<bool> {
         }
     }
     let order = problem.graph.reachable(&roots);
-    let is_linear = |control: usize| {
-        // The degree of each node in the control, where 2 stands for anything but 0 and 1.
-        let mut degrees: FxHashMap<Expr, u8> = FxHashMap::default();
-        order.iter().all(|&expr| {
-            let of = |operand: Expr| degrees.get(&operand).copied().unwrap_or(0);
-            let degree = match problem.graph.node(expr) {
-                Node::Constant(_) => 0,
-                Node::Symbol(symbol) => u8::from(problem.undelayed(symbol) == Symbol::Control(control)),
-                Node::Unary(Unary::Neg, a) => of(a),
-                Node::Unary(_, a) => 2 * of(a),
-                Node::Binary(Binary::Add | Binary::Sub, a, b) => of(a).max(of(b)),
-                Node::Binary(Binary::Mul, a, b) => of(a) + of(b),
-                Node::Binary(Binary::Div, a, b) => of(a) + 2 * of(b),
-                Node::Binary(_, a, b) => 2 * (of(a) + of(b)),
+    let mut linear = Vec::new();
+    // Each pass follows 64 controls, as the bits of a word: those that each node uses, if any.
+    for first in (0..problem.controls.len()).step_by(64) {
+        let (mut uses, mut curved) = (FxHashMap::<Expr, u64>::default(), 0);
+        for &expr in &order {
+            let of = |operand: Expr| uses.get(&operand).copied().unwrap_or(0);
+            let (used, bent) = match problem.graph.node(expr) {
+                Node::Constant(_) => continue,
+                Node::Symbol(symbol) => match problem.undelayed(symbol) {
+                    Symbol::Control(control) if (first..first + 64).contains(&control) => (1 << (control - first), 0),
+                    _ => continue,
+                },
+                Node::Unary(operation, a) => (of(a), if operation == Unary::Neg { 0 } else { of(a) }),
+                Node::Binary(operation, a, b) => match (operation, of(a), of(b)) {
+                    (Binary::Add | Binary::Sub, a, b) => (a | b, 0),
+                    (Binary::Mul, a, b) => (a | b, a & b),
+                    (Binary::Div, a, b) => (a | b, b),
+                    (Binary::When, a, b) => (a | b, a),
+                    (_, a, b) => (a | b, a | b),
+                },
             };
-            if degree > 0 {
-                degrees.insert(expr, degree);
+            curved |= bent;
+            if used != 0 {
+                uses.insert(expr, used);
             }
-            degree < 2
-        })
-    };
-    (0..problem.controls.len()).map(is_linear).collect()
+        }
+        linear.extend((0..64.min(problem.controls.len() - first)).map(|bit| curved >> bit & 1 == 0));
+    }
+    linear
 }

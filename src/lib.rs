@@ -35,6 +35,7 @@ mod indirect;
 mod model;
 mod nlp;
 mod report;
+mod shooting;
 mod simulate;
 mod solution;
 mod stack;

@@ -111,9 +111,20 @@ impl SolverFlags {
             caller.warn(self.direct_only().map(|flag| format!("{flag} has no effect on the sweep")));
         }
         let Self { tol, intervals, route, scheme, time_limit, starts, ipopt, verbose } = self;
-        let (route, scheme, interrupt) = (route.map(Route::from), scheme.map(Scheme::from), caller.interrupt());
-        let options =
-            Options { method, route, scheme, tol, intervals, time_limit, starts, ipopt, interrupt, trace: None };
+        let (route, scheme, interrupt) =
+            (route.map(Route::from), scheme.map(Scheme::from), caller.interrupt());
+        let options = Options {
+            method,
+            route,
+            scheme,
+            tol,
+            intervals,
+            time_limit,
+            starts,
+            ipopt,
+            interrupt,
+            trace: None,
+        };
         let listener = Arc::clone(caller);
         let options = if verbose { options.traced(move |line| listener.note(line)) } else { options };
         options.check().map(|()| options)

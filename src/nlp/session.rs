@@ -102,8 +102,11 @@ impl<'a> Session<'a> {
     pub fn factor(&mut self, values: &[f64]) -> Option<Factorisation> {
         let bordered = self.nlp.low_rank().map(|low_rank| low_rank.bordered(values));
         let values = bordered.as_deref().unwrap_or(values);
-        let (mut factorisation, fell_back) = self.on_kkt(|kkt| (kkt.factor(values), kkt.has_fallen_back()))?;
-        if let (Factorisation::Regular { negative_eigenvalues }, Some(low_rank)) = (&mut factorisation, self.nlp.low_rank()) {
+        let (mut factorisation, fell_back) =
+            self.on_kkt(|kkt| (kkt.factor(values), kkt.has_fallen_back()))?;
+        if let (Factorisation::Regular { negative_eigenvalues }, Some(low_rank)) =
+            (&mut factorisation, self.nlp.low_rank())
+        {
             *negative_eigenvalues = negative_eigenvalues.saturating_sub(low_rank.negative_eigenvalues());
         }
         self.work.fallbacks += usize::from(fell_back);
@@ -111,7 +114,8 @@ impl<'a> Session<'a> {
     }
 
     pub fn solve(&mut self, right_side: &mut [f64]) -> bool {
-        let solve = |side: &mut [f64], session: &mut Self| session.on_kkt(|kkt| kkt.solve(side) && all_finite(side));
+        let solve =
+            |side: &mut [f64], session: &mut Self| session.on_kkt(|kkt| kkt.solve(side) && all_finite(side));
         let Some(low_rank) = self.nlp.low_rank() else { return solve(right_side, self) == Some(true) };
         let mut bordered = right_side.to_vec();
         bordered.resize(right_side.len() + low_rank.columns.len(), 0.0);

@@ -9,7 +9,12 @@ use crate::model::Problem;
 
 /// Every symbol that `roots` depend on through the dynamics, sorted; or `None` as soon as a node
 /// on the way is `refused`.
-pub fn closure(problem: &Problem, graph: &Graph, roots: Vec<Expr>, refused: impl Fn(Expr) -> bool) -> Option<Vec<Symbol>> {
+pub fn closure(
+    problem: &Problem,
+    graph: &Graph,
+    roots: Vec<Expr>,
+    refused: impl Fn(Expr) -> bool,
+) -> Option<Vec<Symbol>> {
     let (mut pending, mut seen, mut symbols) = (roots, FxHashSet::default(), Vec::new());
     while let Some(expr) = pending.pop() {
         match graph.node(expr) {
@@ -38,7 +43,9 @@ pub fn curved_nodes(graph: &Graph, roots: &[Expr]) -> FxHashSet<Expr> {
         let (moves, is_straight) = match graph.node(expr) {
             Node::Constant(_) | Node::Symbol(Symbol::Time | Symbol::Series(_)) => (false, true),
             Node::Symbol(_) => (true, true),
-            Node::Unary(operation, a) => (moving.contains(&a), operation == Unary::Neg && !curved.contains(&a)),
+            Node::Unary(operation, a) => {
+                (moving.contains(&a), operation == Unary::Neg && !curved.contains(&a))
+            }
             Node::Binary(operation, a, b) => {
                 let [moves_a, moves_b] = [a, b].map(|operand| moving.contains(&operand));
                 let keeps_straight = match operation {
@@ -91,9 +98,18 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    pub fn find(problem: &Problem, graph: &Graph, states: &[usize], terms: impl Iterator<Item = Expr>) -> Self {
-        let equations =
-            || problem.stages.iter().flat_map(|stage| states.iter().map(|&state| (state, stage.dynamics[state].expr)));
+    pub fn find(
+        problem: &Problem,
+        graph: &Graph,
+        states: &[usize],
+        terms: impl Iterator<Item = Expr>,
+    ) -> Self {
+        let equations = || {
+            problem
+                .stages
+                .iter()
+                .flat_map(|stage| states.iter().map(|&state| (state, stage.dynamics[state].expr)))
+        };
         let roots: Vec<Expr> = equations().map(|(_, rate)| rate).chain(terms).collect();
         let parents = states.iter().map(|&state| (state, state)).collect();
         let mut blocks = Self { witnesses: FxHashMap::default(), parents };

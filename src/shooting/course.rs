@@ -69,7 +69,9 @@ impl<'p> Course<'p> {
     pub fn new(statement: &Statement<'p>, resolution: Resolution) -> Self {
         let problem = statement.problem;
         let grid = Grid::new(problem, &statement.timeline, resolution);
-        let along = |series: &crate::model::Series| grid.samples.iter().map(|at| series.value(at.time, at.within)).collect();
+        let along = |series: &crate::model::Series| {
+            grid.samples.iter().map(|at| series.value(at.time, at.within)).collect()
+        };
         let mut course = Self {
             problem,
             resolution,
@@ -86,7 +88,8 @@ impl<'p> Course<'p> {
         course.first_constant = course.len();
         for index in 0..statement.constants.len() {
             let variable = problem.variables.get(index);
-            let (min, max) = variable.map_or((f64::NEG_INFINITY, f64::INFINITY), |known| (known.min, known.max));
+            let (min, max) =
+                variable.map_or((f64::NEG_INFINITY, f64::INFINITY), |known| (known.min, known.max));
             course.add(min, max);
         }
         for (state, start) in problem.states.iter().zip(&statement.starts) {
@@ -110,7 +113,8 @@ impl<'p> Course<'p> {
         let (problem, first, last) = (self.problem, self.len(), self.grid.len() - 1);
         let (mut taps, mut current) = (Vec::with_capacity(last + 1), None);
         for index in 0..=last {
-            let sample: Sample = self.grid.samples[if problem.discrete { index.min(last - 1) } else { index }];
+            let sample: Sample =
+                self.grid.samples[if problem.discrete { index.min(last - 1) } else { index }];
             let (slot, share) = match problem.controls[control].hold {
                 Some(hold) => (((sample.within + 1e-9 * hold - problem.start) / hold) as usize, 0.0),
                 None => (sample.knot, sample.share),
@@ -167,7 +171,9 @@ impl<'p> Course<'p> {
             Start::Free(decision) => gradient[*decision] += slope,
             Start::Computed(tape) => {
                 let totals = gradient[self.first_constant..].iter_mut();
-                totals.zip(&self.computed(tape, z)[1..]).for_each(|(total, partial)| *total += slope * partial);
+                totals
+                    .zip(&self.computed(tape, z)[1..])
+                    .for_each(|(total, partial)| *total += slope * partial);
             }
         }
     }
@@ -192,7 +198,8 @@ impl<'p> Course<'p> {
     /// Values for these decisions from those of `other`, which has coarser pieces or the same.
     pub fn take_over(&self, other: &Self, values: &[f64]) -> Vec<f64> {
         let mut taken = vec![0.0; self.len()];
-        for (index, &sample) in self.grid.samples.iter().enumerate().filter(|(_, sample)| sample.share == 0.0) {
+        for (index, &sample) in self.grid.samples.iter().enumerate().filter(|(_, sample)| sample.share == 0.0)
+        {
             let near = other.grid.nearest(sample);
             let Sample { time, step, .. } = other.grid.samples[near];
             // The controls are straight from the nearest sample to its neighbour on this side.
@@ -215,7 +222,8 @@ impl Start {
             return Self::Fixed(value);
         }
         let inputs: Vec<Symbol> = (0..variables).map(Symbol::Variable).collect();
-        let outputs: Vec<Expr> = [expr].into_iter().chain(inputs.iter().map(|&by| graph.derivative(expr, by))).collect();
+        let outputs: Vec<Expr> =
+            [expr].into_iter().chain(inputs.iter().map(|&by| graph.derivative(expr, by))).collect();
         Self::Computed(Tape::compile(graph, &inputs, &outputs))
     }
 }

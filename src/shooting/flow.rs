@@ -53,7 +53,10 @@ impl Flow {
     }
 
     pub fn read(&mut self, grid: &Grid, probe: Probe) -> f64 {
-        self.shares[&probe.quantity].iter().map(|&(part, place)| self.parts[part].read(grid, probe.sample, place)).sum()
+        self.shares[&probe.quantity]
+            .iter()
+            .map(|&(part, place)| self.parts[part].read(grid, probe.sample, place))
+            .sum()
     }
 
     /// Sets `values` to every quantity at one sample.
@@ -118,7 +121,10 @@ impl Flow {
             part.backward(grid, |sample, has_jumped, costates| {
                 let Ok(row) = kept.binary_search(&sample) else { return };
                 let share = if has_jumped { share_of_jump(sample) } else { 1.0 - share_of_jump(sample) };
-                states.iter().zip(costates).for_each(|(&state, costate)| columns[state][row] += share * costate);
+                states
+                    .iter()
+                    .zip(costates)
+                    .for_each(|(&state, costate)| columns[state][row] += share * costate);
             });
         }
         columns

@@ -21,7 +21,9 @@ impl Goal {
     }
 
     pub fn quantities(&self) -> impl Iterator<Item = usize> + '_ {
-        self.terms.iter().filter_map(|term| if let Term::Readings(quantity, _) = term { Some(*quantity) } else { None })
+        self.terms
+            .iter()
+            .filter_map(|term| if let Term::Readings(quantity, _) = term { Some(*quantity) } else { None })
     }
 
     /// The values of the terms along `flow`, which was integrated under the decisions `z`.

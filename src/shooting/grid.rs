@@ -46,7 +46,8 @@ impl Grid {
             let (pieces, steps) = if problem.discrete {
                 (count(length), 1)
             } else {
-                let pieces = count(resolution.pieces as f64 * length / timeline.length()) << resolution.halvings;
+                let pieces =
+                    count(resolution.pieces as f64 * length / timeline.length()) << resolution.halvings;
                 (pieces, resolution.splits * count(length / pieces as f64 / resolution.step))
             };
             let total = pieces * steps;
@@ -54,7 +55,8 @@ impl Grid {
             first_knot += usize::from(index > 0 && !problem.discrete && timeline.breaks[index].jumps);
             let is_open = problem.discrete && index + 1 < timeline.segments.len();
             samples.extend((0..total + usize::from(!is_open)).map(|k| {
-                let time = if k == total { segment.to } else { segment.from + length * k as f64 / total as f64 };
+                let time =
+                    if k == total { segment.to } else { segment.from + length * k as f64 / total as f64 };
                 Sample {
                     time,
                     within: if problem.discrete { time } else { segment.middle() },
@@ -98,14 +100,17 @@ impl Grid {
     /// The sample that stands nearest to one of another grid.
     pub fn nearest(&self, other: Sample) -> usize {
         let range = self.of_segment(other.segment);
-        let passed = self.samples[range.clone()].partition_point(|sample| sample.time + 0.5 * sample.step < other.time);
+        let passed = self.samples[range.clone()]
+            .partition_point(|sample| sample.time + 0.5 * sample.step < other.time);
         (range.start + passed).min(range.end - 1)
     }
 
     /// Each sample's share of the horizon: by the trapezoid rule, or in discrete time its step.
     pub fn weights(&self) -> Vec<f64> {
         let before = |k: usize| if k == 0 { 0.0 } else { self.samples[k - 1].step };
-        let weight = |(k, sample): (usize, &Sample)| if self.discrete { sample.step } else { 0.5 * (before(k) + sample.step) };
+        let weight = |(k, sample): (usize, &Sample)| {
+            if self.discrete { sample.step } else { 0.5 * (before(k) + sample.step) }
+        };
         self.samples.iter().enumerate().map(weight).collect()
     }
 

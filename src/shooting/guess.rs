@@ -24,7 +24,9 @@ impl Search<'_> {
         };
         for (control, taps) in problem.controls.iter().zip(&course.taps) {
             let Some(guess) = control.guess else { continue };
-            for (sample, tap) in taps.iter().enumerate().rev().filter(|(k, _)| course.grid.samples[*k].share == 0.0) {
+            for (sample, tap) in
+                taps.iter().enumerate().rev().filter(|(k, _)| course.grid.samples[*k].share == 0.0)
+            {
                 z[tap.decision] = value(guess, sample).unwrap_or(0.0);
             }
         }
@@ -48,7 +50,8 @@ impl Search<'_> {
         let span = |places: &std::ops::Range<usize>| {
             let range = places.clone().map(|k| course.max[k] - course.min[k]).fold(0.0, f64::max);
             let size = largest(&self.z[places.clone()]);
-            let telling = self.survey.objective.abs() / slopes[places.clone()].iter().map(|s| s.abs()).sum::<f64>();
+            let telling =
+                self.survey.objective.abs() / slopes[places.clone()].iter().map(|s| s.abs()).sum::<f64>();
             match (range.is_finite(), telling.is_normal()) {
                 (true, true) => range.min(size.max(OVERWHELMING * telling)),
                 (false, true) => size.max(telling),
@@ -65,7 +68,8 @@ impl Search<'_> {
         for (control, places) in course.places.iter().enumerate() {
             for k in places.clone() {
                 let (up, down) = (course.max[k] - z[k], z[k] - course.min[k]);
-                let reach = if up > 0.0 { up.min(self.spans[control]) } else { -down.min(self.spans[control]) };
+                let reach =
+                    if up > 0.0 { up.min(self.spans[control]) } else { -down.min(self.spans[control]) };
                 z[k] += reach * level(control, (k - places.start) as f64 / places.len() as f64);
             }
         }
@@ -81,7 +85,9 @@ impl Search<'_> {
             if self.deadline.has_passed() {
                 break;
             }
-            self.start_at(self.at_levels(|control, _| if controls[control].guess.is_some() { 0.0 } else { level }));
+            self.start_at(
+                self.at_levels(|control, _| if controls[control].guess.is_some() { 0.0 } else { level }),
+            );
             if self.survey.objective.is_finite() && merit(self) < best.0 {
                 best = (merit(self), self.z.clone());
             }
@@ -93,12 +99,18 @@ impl Search<'_> {
     pub fn start_at_random(&mut self, seed: u64) {
         let (rng, problem) = (&mut Rng::with_seed(seed), self.statement.problem);
         let periods = rng.usize(1..=6);
-        let levels: Vec<f64> = (0..periods * problem.controls.len()).map(|_| rng.f64().powi(rng.i32(1..4))).collect();
-        let mut z = self.at_levels(|control, share| levels[control * periods + (share * periods as f64) as usize]);
+        let levels: Vec<f64> =
+            (0..periods * problem.controls.len()).map(|_| rng.f64().powi(rng.i32(1..4))).collect();
+        let mut z =
+            self.at_levels(|control, share| levels[control * periods + (share * periods as f64) as usize]);
         for (value, variable) in z[self.course.first_constant..].iter_mut().zip(&problem.variables) {
             let span = 2.0 * value.abs().max(1.0);
             let (min, max) = (variable.min.max(*value - 1e3 * span), variable.max.min(*value + 1e3 * span));
-            *value = if (variable.max - variable.min).is_finite() { min + rng.f64() * (max - min) } else { *value };
+            *value = if (variable.max - variable.min).is_finite() {
+                min + rng.f64() * (max - min)
+            } else {
+                *value
+            };
         }
         self.start_at(z);
         self.begin();
@@ -107,7 +119,9 @@ impl Search<'_> {
     /// The controls and variables of a neighbouring problem's optimum, if they fit this one.
     pub fn start_from(&mut self, neighbour: &Trajectory) {
         let (problem, course) = (self.statement.problem, &self.course);
-        if (neighbour.controls.len(), neighbour.variables.len()) != (problem.controls.len(), problem.variables.len()) {
+        if (neighbour.controls.len(), neighbour.variables.len())
+            != (problem.controls.len(), problem.variables.len())
+        {
             return;
         }
         let mut z = self.z.clone();
@@ -130,7 +144,8 @@ impl Search<'_> {
         let mut has_peaks = false;
         for (index, limit) in self.statement.limits.iter().enumerate() {
             if let (Origin::Peak(constant), true) = (limit.origin, self.survey.worst[index].is_finite()) {
-                self.z[self.course.first_constant + constant] += self.survey.worst[index] * self.survey.sizes[index];
+                self.z[self.course.first_constant + constant] +=
+                    self.survey.worst[index] * self.survey.sizes[index];
                 has_peaks = true;
             }
         }

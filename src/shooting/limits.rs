@@ -27,7 +27,10 @@ pub struct Limit {
 
 pub enum Kind {
     /// The excess is a goal. Failing a `size`, the largest of the terminal expressions `gauges` is taken.
-    Once { goal: usize, gauges: Vec<Expr> },
+    Once {
+        goal: usize,
+        gauges: Vec<Expr>,
+    },
     Path(Path),
 }
 
@@ -66,21 +69,31 @@ pub fn add_all(statement: &mut Statement<'_>) {
             Scope::Once(sides) => sides.iter().for_each(|&side| add_terminal(statement, origin, side)),
             Scope::Path(stages) => {
                 for side in 0..stages.iter().map(Vec::len).max().unwrap_or(0) {
-                    add_path(statement, origin, stages.iter().map(|sides| sides.get(side).copied()).collect());
+                    add_path(
+                        statement,
+                        origin,
+                        stages.iter().map(|sides| sides.get(side).copied()).collect(),
+                    );
                 }
             }
         }
     }
     for (index, state) in problem.states.iter().enumerate() {
         let left = statement.graph.symbol(Symbol::State(index));
-        for (side, relation, bound) in [("min", Relation::AtLeast, state.min), ("max", Relation::AtMost, state.max)] {
+        for (side, relation, bound) in
+            [("min", Relation::AtLeast, state.min), ("max", Relation::AtMost, state.max)]
+        {
             if bound.is_finite() {
                 let side_of = Comparison { left, relation, right: statement.graph.constant(bound) };
                 add_path(statement, Origin::State(index, side), vec![Some(side_of); problem.stages.len()]);
             }
         }
         if let Some(right) = state.terminal {
-            add_once(statement, Origin::State(index, "final"), Comparison { left, relation: Relation::Equal, right });
+            add_once(
+                statement,
+                Origin::State(index, "final"),
+                Comparison { left, relation: Relation::Equal, right },
+            );
         }
     }
     for constant in problem.variables.len()..statement.constants.len() {
@@ -92,7 +105,8 @@ pub fn add_all(statement: &mut Statement<'_>) {
 
 /// A peak under a number is a limit at all times, and needs no decision of its own.
 fn add_terminal(statement: &mut Statement<'_>, origin: Origin, side: Comparison) {
-    let (low, high) = if side.relation == Relation::AtLeast { (side.right, side.left) } else { (side.left, side.right) };
+    let (low, high) =
+        if side.relation == Relation::AtLeast { (side.right, side.left) } else { (side.left, side.right) };
     let is_ceiling = side.relation != Relation::Equal && statement.graph.as_constant(high).is_some();
     if is_ceiling && peak_argument(statement, low).is_some() {
         add_ceiling(statement, origin, low, high, sign_of(side));
@@ -162,11 +176,14 @@ fn add_once(statement: &mut Statement<'_>, origin: Origin, side: Comparison) {
 fn add_path(statement: &mut Statement<'_>, origin: Origin, mut sides: Vec<Option<Comparison>>) {
     sides.iter_mut().for_each(|side| *side = side.filter(|&side| !is_idle(statement, side)));
     let Some(&first) = sides.iter().flatten().next() else { return };
-    let exprs: Vec<Expr> = sides.iter().map(|side| side.map_or(Expr::ZERO, |side| excess(statement, side))).collect();
+    let exprs: Vec<Expr> =
+        sides.iter().map(|side| side.map_or(Expr::ZERO, |side| excess(statement, side))).collect();
     let is_control = |symbol: &Symbol| matches!(symbol, Symbol::Control(_));
     let needs_controls = statement.problem.discrete && statement.graph.symbols(&exprs).iter().any(is_control);
-    let terms: Vec<Vec<Expr>> = sides.iter().map(|side| side.map_or(Vec::new(), |side| gauges(statement, side))).collect();
-    let gauge = |term: usize| terms.iter().map(|terms| terms.get(term).copied().unwrap_or(Expr::ZERO)).collect();
+    let terms: Vec<Vec<Expr>> =
+        sides.iter().map(|side| side.map_or(Vec::new(), |side| gauges(statement, side))).collect();
+    let gauge =
+        |term: usize| terms.iter().map(|terms| terms.get(term).copied().unwrap_or(Expr::ZERO)).collect();
     let count = terms.iter().map(Vec::len).max().unwrap_or(0);
     let path = Path {
         quantity: statement.add_signal(exprs),

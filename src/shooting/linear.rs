@@ -22,9 +22,11 @@ impl Line {
     /// A limit of 0 on a sum of doses leaves the barrier no interior. This fixes such decisions on
     /// their bounds, and says whether the row is one of these.
     pub fn pin(&self, size: f64, min: &mut [f64], max: &mut [f64]) -> bool {
-        let easiest = |&(decision, slope): &(usize, f64)| if slope > 0.0 { min[decision] } else { max[decision] };
+        let easiest =
+            |&(decision, slope): &(usize, f64)| if slope > 0.0 { min[decision] } else { max[decision] };
         let values: Vec<f64> = self.slopes.iter().map(easiest).collect();
-        let least = self.offset + self.slopes.iter().zip(&values).map(|(term, value)| term.1 * value).sum::<f64>();
+        let least =
+            self.offset + self.slopes.iter().zip(&values).map(|(term, value)| term.1 * value).sum::<f64>();
         let is_pinned = least.abs() <= NO_ROOM * size;
         for (&(decision, _), value) in self.slopes.iter().zip(values).filter(|_| is_pinned) {
             (min[decision], max[decision]) = (value, value);

@@ -25,5 +25,5 @@ mod survey;
 
 pub use results::Results;
 pub use run::{Aim, Order, Run};
-pub use search::{Search, Setback, step_bytes};
+pub use search::{Search, Setback};
 pub use statement::obstacle;

@@ -40,14 +40,21 @@ impl Home {
 /// The flow of `quantities`, given the `states` that those need, and the home of each.
 pub fn compile(statement: &mut Statement<'_>, states: &[usize], quantities: &[usize]) -> (Flow, Vec<Home>) {
     let terms_of = |&quantity: &usize| -> Vec<Vec<(f64, Expr)>> {
-        statement.quantities[quantity].exprs.iter().map(|&expr| weighted_terms(&statement.graph, expr)).collect()
+        statement.quantities[quantity]
+            .exprs
+            .iter()
+            .map(|&expr| weighted_terms(&statement.graph, expr))
+            .collect()
     };
     let terms: Vec<_> = quantities.iter().map(terms_of).collect();
     let all_terms = terms.iter().flatten().flatten().map(|&(_, term)| term);
     let mut blocks = Blocks::find(statement.problem, &statement.graph, states, all_terms);
     let groups = pack(states, &mut blocks);
-    let part_of: FxHashMap<usize, usize> =
-        groups.iter().enumerate().flat_map(|(part, states)| states.iter().map(move |&state| (state, part))).collect();
+    let part_of: FxHashMap<usize, usize> = groups
+        .iter()
+        .enumerate()
+        .flat_map(|(part, states)| states.iter().map(move |&state| (state, part)))
+        .collect();
 
     let (mut shares, mut homes) = (vec![Shares::new(); groups.len()], Vec::new());
     for (&quantity, terms) in quantities.iter().zip(&terms) {
@@ -61,7 +68,8 @@ pub fn compile(statement: &mut Statement<'_>, states: &[usize], quantities: &[us
         for (stage, stage_terms) in terms.iter().enumerate() {
             for &(weight, term) in stage_terms {
                 let part = blocks.of_term(term).map_or(first, |block| part_of[&block]);
-                let share = &mut shares[part].entry(quantity).or_insert_with(|| vec![Expr::ZERO; terms.len()])[stage];
+                let share =
+                    &mut shares[part].entry(quantity).or_insert_with(|| vec![Expr::ZERO; terms.len()])[stage];
                 let weight = statement.graph.constant(weight);
                 let term = statement.graph.mul(weight, term);
                 *share = statement.graph.add(*share, term);
@@ -69,7 +77,8 @@ pub fn compile(statement: &mut Statement<'_>, states: &[usize], quantities: &[us
         }
     }
     let discrete = statement.problem.discrete;
-    let parts = groups.into_iter().zip(shares).map(|(states, shares)| compile_part(statement, states, shares));
+    let parts =
+        groups.into_iter().zip(shares).map(|(states, shares)| compile_part(statement, states, shares));
     (Flow::new(parts.collect(), discrete), homes)
 }
 
@@ -83,10 +92,13 @@ fn pack(states: &[usize], blocks: &mut Blocks) -> Vec<Vec<usize>> {
     let largest = small.last().map_or(1, Vec::len);
     let interleaved = |blocks: &[Vec<usize>]| -> Vec<usize> {
         let alike = blocks.chunk_by(|a, b| a.len() == b.len());
-        alike.flat_map(|alike| (0..alike[0].len()).flat_map(move |k| alike.iter().map(move |block| block[k]))).collect()
+        alike
+            .flat_map(|alike| (0..alike[0].len()).flat_map(move |k| alike.iter().map(move |block| block[k])))
+            .collect()
     };
     let count = (PART_STATES / largest).max(1).next_multiple_of(PART_BLOCKS);
-    let mut groups: Vec<Vec<usize>> = small.chunks(count).map(interleaved).chain(large.iter().cloned()).collect();
+    let mut groups: Vec<Vec<usize>> =
+        small.chunks(count).map(interleaved).chain(large.iter().cloned()).collect();
     groups.resize(groups.len().max(1), Vec::new());
     groups
 }
@@ -104,18 +116,24 @@ fn compile_part(statement: &mut Statement<'_>, states: Vec<usize>, mut shares: S
             let own = if problem.discrete { graph.symbol(Symbol::State(state)) } else { Expr::ZERO };
             graph.sub(problem.stages[stage].dynamics[state].expr, own)
         };
-        distinct.insert_full(states.iter().map(rate).chain(shares.values().map(|exprs| exprs[stage])).collect(), ()).0
+        distinct
+            .insert_full(
+                states.iter().map(rate).chain(shares.values().map(|exprs| exprs[stage])).collect(),
+                (),
+            )
+            .0
     };
     let of_stage = (0..problem.stages.len()).map(&mut outputs_of).collect();
 
     let mut symbols = graph.symbols(&distinct.keys().flatten().copied().collect::<Vec<_>>());
     symbols.retain(|symbol| !matches!(symbol, Symbol::State(_)));
-    let inputs: Vec<Symbol> = states.iter().copied().map(Symbol::State).chain(symbols.iter().copied()).collect();
+    let inputs: Vec<Symbol> =
+        states.iter().copied().map(Symbol::State).chain(symbols.iter().copied()).collect();
     let equations = distinct.keys().map(|outputs| {
         let (rates, signals) = outputs.split_at(states.len() + integrals);
         let is_unknown = |symbol| !matches!(symbol, Symbol::Time | Symbol::Series(_));
-        let [rates, signals] =
-            [rates, signals].map(|outputs| Operator::new(inputs.clone(), outputs.to_vec(), is_unknown).compile(graph));
+        let [rates, signals] = [rates, signals]
+            .map(|outputs| Operator::new(inputs.clone(), outputs.to_vec(), is_unknown).compile(graph));
         Equations { rates, signals }
     });
     let mut part = Part::default();

@@ -68,14 +68,20 @@ pub struct Part {
 /// target += factor·term
 #[inline]
 fn add_multiple(target: &mut [f64], factor: f64, term: &[f64]) {
-    Arch::new().dispatch(#[inline(always)] || target.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term));
+    Arch::new().dispatch(
+        #[inline(always)]
+        || target.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term),
+    );
 }
 
 /// target = a·x + b·y
 #[inline]
 fn combine(target: &mut [f64], (a, x): (f64, &[f64]), (b, y): (f64, &[f64])) {
     let terms = x.iter().zip(y);
-    Arch::new().dispatch(#[inline(always)] || target.iter_mut().zip(terms).for_each(|(sum, (x, y))| *sum = a * x + b * y));
+    Arch::new().dispatch(
+        #[inline(always)]
+        || target.iter_mut().zip(terms).for_each(|(sum, (x, y))| *sum = a * x + b * y),
+    );
 }
 
 impl Part {
@@ -141,7 +147,9 @@ impl Part {
         if self.signals_at.replace(sample) != Some(sample) {
             self.signals.resize(self.quantities.len() - self.integrals, 0.0);
             let point = [&y[..self.states.len()], &self.inputs[sample * width..][..width]];
-            self.equations[self.of_stage[grid.samples[sample].stage]].signals.evaluate(&point, &mut self.signals);
+            self.equations[self.of_stage[grid.samples[sample].stage]]
+                .signals
+                .evaluate(&point, &mut self.signals);
         }
         self.signals[place - self.integrals]
     }
@@ -210,7 +218,8 @@ impl Part {
             }
         }
         if !weights.is_empty() {
-            let point = [&self.path[sample * self.size()..][..count], &self.inputs[sample * width..][..width]];
+            let point =
+                [&self.path[sample * self.size()..][..count], &self.inputs[sample * width..][..width]];
             let signals = &mut self.equations[self.of_stage[grid.samples[sample].stage]].signals;
             signals.pull_back(&point, &weights, &mut self.slopes);
             add_multiple(&mut self.costate[..count], 1.0, &self.slopes);

@@ -70,9 +70,11 @@ impl<'a> Program<'a> {
         deadline: &'a Deadline,
     ) -> Self {
         let (mut min, mut max) = (course.min.clone(), course.max.clone());
-        let (pinned, mut lines): (Vec<Line>, _) =
-            lines(linear, course).into_iter().partition(|line| line.pin(gauges[line.index].0, &mut min, &mut max));
-        let (mut variables, mut free, mut columns) = (Ranges::default(), Vec::new(), vec![None; course.len()]);
+        let (pinned, mut lines): (Vec<Line>, _) = lines(linear, course)
+            .into_iter()
+            .partition(|line| line.pin(gauges[line.index].0, &mut min, &mut max));
+        let (mut variables, mut free, mut columns) =
+            (Ranges::default(), Vec::new(), vec![None; course.len()]);
         for decision in (0..course.len()).filter(|&k| max[k] - min[k] > 1e-12 * scales.decisions[k]) {
             let scale = scales.decisions[decision];
             variables.push(min[decision] / scale, max[decision] / scale, Place::BORDER);
@@ -115,9 +117,12 @@ impl<'a> Program<'a> {
 
     /// Each row's place, its slopes, and the slope of what stands in the program by its excess.
     fn all_rows(&self) -> impl Iterator<Item = (usize, &[(usize, f64)], f64)> {
-        let lines = self.lines.iter().map(|line| (line.index, &line.slopes[..], 1.0 / self.gauges[line.index].0));
+        let lines =
+            self.lines.iter().map(|line| (line.index, &line.slopes[..], 1.0 / self.gauges[line.index].0));
         let members = self.groups.iter().flat_map(|group| &group.members);
-        lines.chain(members.map(|row| (row.index, &row.slopes[..], 1.0 / self.gauges[row.index].0.hypot(row.value))))
+        lines.chain(
+            members.map(|row| (row.index, &row.slopes[..], 1.0 / self.gauges[row.index].0.hypot(row.value))),
+        )
     }
 
     fn assembled(&self) -> SparseMatrix {
@@ -125,7 +130,8 @@ impl<'a> Program<'a> {
         for (_, slopes, factor) in self.all_rows() {
             for &(decision, slope) in slopes {
                 columns.extend(self.columns[decision]);
-                entries.extend(self.columns[decision].map(|_| factor * slope * self.scales.decisions[decision]));
+                entries
+                    .extend(self.columns[decision].map(|_| factor * slope * self.scales.decisions[decision]));
             }
             starts.push(columns.len() as i32);
         }
@@ -151,7 +157,10 @@ impl<'a> Program<'a> {
             terms.iter().for_each(|&(decision, slope)| slopes[decision] += prices[index] * slope);
         }
         // A later row of a running total covers the earlier ones.
-        self.pinned.iter().rev().for_each(|line| prices[line.index] = line.first_unit(self.course, &mut slopes));
+        self.pinned
+            .iter()
+            .rev()
+            .for_each(|line| prices[line.index] = line.first_unit(self.course, &mut slopes));
         (prices, slopes)
     }
 }
@@ -182,7 +191,8 @@ impl FirstOrder for Program<'_> {
             parallel::for_each(&mut self.groups, work, |group| group.evaluate(course, z));
             let lines = self.lines.iter().map(|line| line.value(z) / self.gauges[line.index].0);
             let members = self.groups.iter().flat_map(|group| &group.members);
-            self.values = lines.chain(members.map(|row| (row.value / self.gauges[row.index].0).asinh())).collect();
+            self.values =
+                lines.chain(members.map(|row| (row.value / self.gauges[row.index].0).asinh())).collect();
             self.effort += (self.flow.cost(&course.grid) / 3 + work) as f64;
         }
         (self.value.unwrap_or(f64::NAN), &self.values)
@@ -199,7 +209,9 @@ impl FirstOrder for Program<'_> {
                 *entry = self.scales.factor * self.slopes[decision] * self.scales.decisions[decision];
             }
             let work = self.group_cost();
-            parallel::for_each(&mut self.groups, work, |group| group.differentiate(course, z, || deadline.has_passed()));
+            parallel::for_each(&mut self.groups, work, |group| {
+                group.differentiate(course, z, || deadline.has_passed())
+            });
             if !self.groups.is_empty() {
                 self.jacobian = self.assembled();
             }

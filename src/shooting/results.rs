@@ -37,7 +37,8 @@ impl Search<'_> {
         let problem = self.statement.problem;
         let (sign, count) = (problem.sense.sign(), problem.states.len());
         let kept = self.course.grid.thinned((MOST_VALUES / count.max(1)).max(LEAST_SAMPLES));
-        let binding: Vec<(Row, f64)> = self.prices.iter().filter(|(row, price)| self.binds(row, *price)).cloned().collect();
+        let binding: Vec<(Row, f64)> =
+            self.prices.iter().filter(|(row, price)| self.binds(row, *price)).cloned().collect();
         let (course, z, grid) = (&self.course, &self.z, &self.course.grid);
 
         let mut seeds = Seeds::default();
@@ -46,9 +47,14 @@ impl Search<'_> {
             Source::new(&self.statement, row).seed(&mut self.flow, course, z, sign * price, &mut seeds);
         }
         let along = |values: &[f64]| -> Vec<Vec<f64>> {
-            course.taps.iter().map(|taps| kept.iter().map(|&sample| taps[sample].value(values)).collect()).collect()
+            course
+                .taps
+                .iter()
+                .map(|taps| kept.iter().map(|&sample| taps[sample].value(values)).collect())
+                .collect()
         };
-        let densities: Vec<f64> = self.slopes.iter().zip(course.durations()).map(|(s, d)| sign * s / d + 0.0).collect();
+        let densities: Vec<f64> =
+            self.slopes.iter().zip(course.durations()).map(|(s, d)| sign * s / d + 0.0).collect();
         let (constraints, multipliers) = self.constraint_prices(&binding, &kept);
         let worth = binding.iter().map(|(row, price)| price.abs() * self.survey.sizes[row.limit]);
         Results {
@@ -76,26 +82,45 @@ impl Search<'_> {
         self.statement.limits[row.limit].is_equation || slack < worth.clamp(1e-6, BINDING)
     }
 
-    fn constraint_prices(&self, binding: &[(Row, f64)], kept: &[usize]) -> (Vec<ConstraintReport>, Vec<(usize, Vec<f64>)>) {
+    fn constraint_prices(
+        &self,
+        binding: &[(Row, f64)],
+        kept: &[usize],
+    ) -> (Vec<ConstraintReport>, Vec<(usize, Vec<f64>)>) {
         let (problem, grid) = (self.statement.problem, &self.course.grid);
         let mut reports = vec![ConstraintReport::default(); problem.constraints.len()];
         let paths = problem.constraints.iter().enumerate().filter(|(_, c)| matches!(c.scope, Scope::Path(_)));
-        let mut columns: BTreeMap<usize, Vec<f64>> = paths.map(|(index, _)| (index, vec![0.0; kept.len()])).collect();
+        let mut columns: BTreeMap<usize, Vec<f64>> =
+            paths.map(|(index, _)| (index, vec![0.0; kept.len()])).collect();
         let (weights, mut kept_weights) = (grid.weights(), vec![0.0; kept.len()]);
-        weights.iter().enumerate().for_each(|(sample, &weight)| lump(grid, kept, sample, weight, &mut kept_weights));
+        weights
+            .iter()
+            .enumerate()
+            .for_each(|(sample, &weight)| lump(grid, kept, sample, weight, &mut kept_weights));
         for (row, price) in binding {
             let limit = &self.statement.limits[row.limit];
             let Origin::Constraint(index) = limit.origin else { continue };
             let price = -problem.sense.sign() * limit.sign * price;
-            reports[index] = ConstraintReport { active: true, shadow_price: reports[index].shadow_price + price };
+            reports[index] =
+                ConstraintReport { active: true, shadow_price: reports[index].shadow_price + price };
             let Some(column) = columns.get_mut(&index) else { continue };
             let total: f64 = weights[row.span.clone()].iter().sum();
             for sample in row.span.clone() {
-                lump(grid, kept, sample, if total > 0.0 { price * weights[sample] / total } else { price }, column);
+                lump(
+                    grid,
+                    kept,
+                    sample,
+                    if total > 0.0 { price * weights[sample] / total } else { price },
+                    column,
+                );
             }
         }
         for column in columns.values_mut() {
-            column.iter_mut().zip(&kept_weights).filter(|pair| *pair.1 > 0.0).for_each(|(sum, weight)| *sum /= weight);
+            column
+                .iter_mut()
+                .zip(&kept_weights)
+                .filter(|pair| *pair.1 > 0.0)
+                .for_each(|(sum, weight)| *sum /= weight);
         }
         (reports, columns.into_iter().collect())
     }

@@ -115,12 +115,18 @@ fn exprs_of(statement: &Statement<'_>, quantities: &[usize]) -> Vec<Expr> {
 impl Library {
     /// `homes` is that of each quantity.
     pub fn new(statement: &Statement<'_>, homes: &[Home]) -> Self {
-        let home = |limit| quantities_of(statement, limit).into_iter().map(|k| homes[k]).fold(Home::Nowhere, Home::join);
+        let home = |limit| {
+            quantities_of(statement, limit).into_iter().map(|k| homes[k]).fold(Home::Nowhere, Home::join)
+        };
         let mut roots = statement.problem.rate_exprs();
         roots.extend(statement.quantities.iter().flat_map(|quantity| &quantity.exprs));
         roots.extend(statement.goals.iter().map(|goal| goal.expr));
         roots.extend(statement.problem.states.iter().filter_map(|state| state.initial));
-        let curved = if statement.limits.is_empty() { FxHashSet::default() } else { curved_nodes(&statement.graph, &roots) };
+        let curved = if statement.limits.is_empty() {
+            FxHashSet::default()
+        } else {
+            curved_nodes(&statement.graph, &roots)
+        };
         let homes = (0..statement.limits.len()).map(home).collect();
         Self { homes, curved, is_linear: FxHashMap::default(), flows: FxHashMap::default() }
     }
@@ -141,7 +147,12 @@ impl Library {
     }
 
     /// The groups of the rows that are linear in the decisions, and of the others.
-    pub fn groups(&mut self, statement: &mut Statement<'_>, course: &Course<'_>, rows: &[Row]) -> [Vec<Group>; 2] {
+    pub fn groups(
+        &mut self,
+        statement: &mut Statement<'_>,
+        course: &Course<'_>,
+        rows: &[Row],
+    ) -> [Vec<Group>; 2] {
         let mut kin: IndexMap<Kinship, Vec<usize>> = IndexMap::new();
         for (index, row) in rows.iter().enumerate() {
             kin.entry(self.kinship(statement, row.limit)).or_default().push(index);
@@ -149,17 +160,23 @@ impl Library {
         let (mut groups, mut earlier) = ([Vec::new(), Vec::new()], std::mem::take(&mut self.flows));
         for (kinship, indices) in kin {
             let limits: IndexSet<usize> = indices.iter().map(|&index| rows[index].limit).collect();
-            let mut quantities: Vec<usize> = limits.iter().flat_map(|&limit| quantities_of(statement, limit)).collect();
+            let mut quantities: Vec<usize> =
+                limits.iter().flat_map(|&limit| quantities_of(statement, limit)).collect();
             quantities.sort_unstable();
             quantities.dedup();
             let compiled = earlier.remove(&quantities).unwrap_or_else(|| slice(statement, &quantities));
             let (flow, symbols) = self.flows.entry(quantities).or_insert(compiled);
-            let count = if matches!(kinship, Kinship::OnStates(_)) { indices.len().div_ceil(MOST_IN_GROUP).min(8) } else { 1 };
+            let count = if matches!(kinship, Kinship::OnStates(_)) {
+                indices.len().div_ceil(MOST_IN_GROUP).min(8)
+            } else {
+                1
+            };
             for first in 0..count {
                 let member = |&index: &usize| {
                     let source = Source::new(statement, &rows[index]);
                     let is_instant = self.homes[rows[index].limit] == Home::Nowhere;
-                    let slopes = pattern(statement, course, &source, symbols, is_instant).map(|k| (k, 0.0)).collect();
+                    let slopes =
+                        pattern(statement, course, &source, symbols, is_instant).map(|k| (k, 0.0)).collect();
                     Member { index, source, value: 0.0, slopes }
                 };
                 let members = indices[first..].iter().step_by(count).map(member).collect();

@@ -42,14 +42,16 @@ impl Search<'_> {
         let (rows, curvatures) = (self.selection.rows(), self.first_curvatures());
         let groups = self.library.groups(&mut self.statement, &self.course, &rows);
         let limits = &self.statement.limits;
-        let gauges = rows.iter().map(|row| (self.survey.sizes[row.limit], limits[row.limit].is_equation)).collect();
+        let gauges =
+            rows.iter().map(|row| (self.survey.sizes[row.limit], limits[row.limit].is_equation)).collect();
         let objective = (&mut self.statement.goals[0], &mut self.flow);
         let mut program = Program::new(&self.course, objective, groups, gauges, &self.scales, self.deadline);
         let (x, row_count) = (program.scaled(&self.z), program.rows().len());
         let mut diagonal: Vec<f64> = program.free.iter().map(|&decision| curvatures[decision]).collect();
         program.move_to(&x);
         program.derivatives();
-        let iterations = ((self.allowance - self.effort) / program.effort).clamp(0.0, MOST_ITERATIONS) as usize;
+        let iterations =
+            ((self.allowance - self.effort) / program.effort).clamp(0.0, MOST_ITERATIONS) as usize;
         let size = program.reference(self.scales.factor * self.survey.objective).min(x.len() as f64);
 
         let (ending, work, best) = if x.is_empty() {
@@ -65,7 +67,14 @@ impl Search<'_> {
             let settings = settings(order, size / (x.len() + row_count) as f64, iterations);
             let kept = self.memory.take().filter(|memory| memory.diagonal().len() == x.len());
             let memory = self.memory.insert(kept.unwrap_or_else(|| Memory::new(diagonal)));
-            descend(&mut program, memory, Point { x, ..Point::default() }, order.target, &settings, self.deadline)
+            descend(
+                &mut program,
+                memory,
+                Point { x, ..Point::default() },
+                order.target,
+                &settings,
+                self.deadline,
+            )
         };
 
         let (decisions, gap) = (program.free.len(), best.as_ref().map_or(f64::NAN, |best| best.gap));

@@ -53,11 +53,18 @@ pub struct Search<'p> {
 
 impl<'p> Search<'p> {
     /// Compiles the problem, which must have no [`obstacle`](super::obstacle), and puts the controls at rest.
-    pub fn new(problem: &'p Problem, tolerance: f64, allowance: f64, deadline: &'p Deadline) -> Result<Self, Setback> {
+    pub fn new(
+        problem: &'p Problem,
+        tolerance: f64,
+        allowance: f64,
+        deadline: &'p Deadline,
+    ) -> Result<Self, Setback> {
         let mut statement = Statement::new(problem);
-        let [states, quantities] = [problem.states.len(), statement.quantities.len()].map(|n| Vec::from_iter(0..n));
+        let [states, quantities] =
+            [problem.states.len(), statement.quantities.len()].map(|n| Vec::from_iter(0..n));
         let (mut flow, homes) = model::compile(&mut statement, &states, &quantities);
-        let pieces = if problem.controls.iter().all(|control| control.hold.is_some()) { 0 } else { FIRST_PIECES };
+        let pieces =
+            if problem.controls.iter().all(|control| control.hold.is_some()) { 0 } else { FIRST_PIECES };
         let step = statement.timeline.length() / FIRST_STEPS;
         let course = Course::new(&statement, Resolution { pieces, halvings: 0, step, splits: 1 });
         if course.min.iter().zip(&course.max).any(|(min, max)| min > max) {
@@ -125,21 +132,29 @@ impl<'p> Search<'p> {
     pub(super) fn rescale(&mut self) {
         let (slopes, course) = (self.objective_slopes(), &self.course);
         let range = |k: usize| course.max[k] - course.min[k];
-        let mut decisions: Vec<f64> = (0..course.len()).map(|k| constant_scale(self.z[k], range(k))).collect();
+        let mut decisions: Vec<f64> =
+            (0..course.len()).map(|k| constant_scale(self.z[k], range(k))).collect();
         for (places, span) in course.places.iter().zip(&self.spans) {
             let span = span.max(largest(&self.z[places.clone()]));
-            places.clone().for_each(|k| decisions[k] = if range(k) > 0.0 { span.min(range(k)) } else { span });
+            places
+                .clone()
+                .for_each(|k| decisions[k] = if range(k) > 0.0 { span.min(range(k)) } else { span });
         }
-        let weights: Vec<f64> = slopes.iter().zip(&decisions).map(|(slope, scale)| (slope * scale).abs()).collect();
+        let weights: Vec<f64> =
+            slopes.iter().zip(&decisions).map(|(slope, scale)| (slope * scale).abs()).collect();
         let total: f64 = weights.iter().sum();
         // At an optimum between the bounds the slopes vanish, and the objective is all there is to go by.
-        let size = [total.max(0.1 * self.survey.objective.abs()), 1.0].into_iter().find(|size| size.is_normal());
+        let size =
+            [total.max(0.1 * self.survey.objective.abs()), 1.0].into_iter().find(|size| size.is_normal());
         let size = size.unwrap_or(1.0);
         let factor = course.len() as f64 / size;
         self.scales.floor = (1e-4 * size).max(1e-2 * self.scales.floor);
         let has_drifted = |new: f64, old: f64| !(1.0 / 30.0..30.0).contains(&(new / old));
         let mut pairs = decisions.iter().zip(&self.scales.decisions);
-        if self.memory.is_none() || has_drifted(factor, self.scales.factor) || pairs.any(|(&new, &old)| has_drifted(new, old)) {
+        if self.memory.is_none()
+            || has_drifted(factor, self.scales.factor)
+            || pairs.any(|(&new, &old)| has_drifted(new, old))
+        {
             (self.scales.decisions, self.scales.factor, self.memory) = (decisions, factor, None);
             self.slopes = slopes;
         }
@@ -153,7 +168,9 @@ impl<'p> Search<'p> {
         for places in &self.course.places {
             let mean = places.clone().map(weight).sum::<f64>() / places.len() as f64;
             let usual = durations[places.clone()].iter().sum::<f64>() / places.len() as f64;
-            places.clone().for_each(|k| curvatures[k] = mean.max(0.01).powf(knob("W", 1.0)) * durations[k] / usual);
+            places
+                .clone()
+                .for_each(|k| curvatures[k] = mean.max(0.01).powf(knob("W", 1.0)) * durations[k] / usual);
         }
         curvatures
     }
@@ -192,16 +209,21 @@ impl<'p> Search<'p> {
             self.shorten_step((allowed / bulge).sqrt() * 0.9)?;
         }
         let margin = STEP_SHARE * self.tolerance;
-        let has_new_rows =
-            self.violation() > margin && self.selection.extend(&self.statement, &self.survey, &self.course.grid, margin);
-        let faults = [step_error, if bulges { bulge } else { 0.0 }, if has_new_rows { self.violation() } else { 0.0 }];
+        let has_new_rows = self.violation() > margin
+            && self.selection.extend(&self.statement, &self.survey, &self.course.grid, margin);
+        let faults =
+            [step_error, if bulges { bulge } else { 0.0 }, if has_new_rows { self.violation() } else { 0.0 }];
         Ok(faults.into_iter().fold(0.0, f64::max))
     }
 
     /// Shortens the step if halving it changes the results by more than `allowed`. Returns that change, or 0.
     fn shorten_step_for(&mut self, allowed: f64) -> Result<f64, Setback> {
         if self.course.grid.discrete {
-            return if self.survey.objective.is_finite() { Ok(0.0) } else { Err("the objective is not a number") };
+            return if self.survey.objective.is_finite() {
+                Ok(0.0)
+            } else {
+                Err("the objective is not a number")
+            };
         }
         let resolution = self.course.resolution;
         let halved = Course::new(&self.statement, Resolution { splits: 2, ..resolution });
@@ -258,7 +280,7 @@ const NEAR_BULGE: f64 = 30.0;
 const FEWEST_GRADIENTS: f64 = 30.0;
 
 /// The memory that a step takes: the states on the grid and on the halved one, and the limits' excesses.
-pub fn step_bytes(problem: &Problem) -> f64 {
+fn step_bytes(problem: &Problem) -> f64 {
     (32 * problem.states.len() + 12 * problem.constraints.len() + 100 * problem.controls.len() + 200) as f64
 }
 

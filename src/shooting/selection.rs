@@ -42,7 +42,9 @@ impl Selection {
         let mut standing = Vec::new();
         for (index, (limit, &home)) in statement.limits.iter().zip(homes).enumerate() {
             match &limit.kind {
-                Kind::Path(path) if home == Home::Nowhere => standing.extend(at_knots(statement, course, index, path)),
+                Kind::Path(path) if home == Home::Nowhere => {
+                    standing.extend(at_knots(statement, course, index, path))
+                }
                 Kind::Once { .. } if once <= FEW || limit.is_equation || home == Home::Nowhere => {
                     standing.push(Row { limit: index, sample: 0, span: 0..1 });
                 }
@@ -54,12 +56,17 @@ impl Selection {
 
     /// Keeps what `other` chose on the grid `from`.
     pub fn take_over(&mut self, other: &Self, from: &Grid, grid: &Grid) {
-        self.chosen.extend(other.chosen.iter().map(|&(limit, sample)| (limit, grid.nearest(from.samples[sample]))));
+        self.chosen
+            .extend(other.chosen.iter().map(|&(limit, sample)| (limit, grid.nearest(from.samples[sample]))));
     }
 
     pub fn rows(&self) -> Vec<Row> {
         let standing: IndexSet<_> = self.standing.iter().map(|row| (row.limit, row.sample)).collect();
-        let chosen = self.chosen.difference(&standing).map(|&(limit, sample)| Row { limit, sample, span: sample..sample + 1 });
+        let chosen = self.chosen.difference(&standing).map(|&(limit, sample)| Row {
+            limit,
+            sample,
+            span: sample..sample + 1,
+        });
         self.standing.iter().cloned().chain(chosen).collect()
     }
 
@@ -83,7 +90,9 @@ impl Selection {
             match limit.kind {
                 _ if survey.worst[index] <= least => {}
                 Kind::Once { .. } => summits.push((survey.worst[index], index, 0)),
-                Kind::Path(_) => summits.extend(summits_of(survey, grid, index).filter(|summit| summit.0 > least)),
+                Kind::Path(_) => {
+                    summits.extend(summits_of(survey, grid, index).filter(|summit| summit.0 > least))
+                }
             }
         }
         summits.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -99,7 +108,8 @@ impl Selection {
                 // The summit will move a little, to one side or the other.
                 let beside = [sample.saturating_sub(1), sample + 1].into_iter();
                 let is_close = |&k: &usize| {
-                    survey.excess(limit, k) > excess - NEAR && grid.samples[k].time != grid.samples[sample].time
+                    survey.excess(limit, k) > excess - NEAR
+                        && grid.samples[k].time != grid.samples[sample].time
                 };
                 self.chosen.extend(beside.filter(is_close).map(|k| (limit, k)));
             }
@@ -109,7 +119,11 @@ impl Selection {
 }
 
 /// The excess, the limit and the sample, wherever the excess is highest of its stretch of time or its neighbours.
-fn summits_of<'a>(survey: &'a Survey, grid: &'a Grid, limit: usize) -> impl Iterator<Item = (f64, usize, usize)> + 'a {
+fn summits_of<'a>(
+    survey: &'a Survey,
+    grid: &'a Grid,
+    limit: usize,
+) -> impl Iterator<Item = (f64, usize, usize)> + 'a {
     let excess = move |sample: usize| survey.excess(limit, sample);
     let is_summit = move |&k: &usize| (k == 0 || excess(k) > excess(k - 1)) && excess(k) >= excess(k + 1);
     (0..grid.len()).filter(is_summit).map(move |sample| (excess(sample), limit, sample))
@@ -118,7 +132,8 @@ fn summits_of<'a>(survey: &'a Survey, grid: &'a Grid, limit: usize) -> impl Iter
 /// A row at each knot, but for those that would repeat another.
 fn at_knots(statement: &Statement<'_>, course: &Course<'_>, limit: usize, path: &Path) -> Vec<Row> {
     let (exprs, grid) = (&statement.quantities[path.quantity].exprs, &course.grid);
-    let givens: Vec<_> = statement.graph.symbols(exprs).into_iter().map(|symbol| given(statement, symbol)).collect();
+    let givens: Vec<_> =
+        statement.graph.symbols(exprs).into_iter().map(|symbol| given(statement, symbol)).collect();
     let mut rows: IndexMap<_, Row> = IndexMap::new();
     let knots: Vec<usize> = (0..grid.len()).filter(|&k| grid.samples[k].share == 0.0).collect();
     for (position, &sample) in knots.iter().enumerate().filter(|(_, sample)| path.holds_at(grid, **sample)) {

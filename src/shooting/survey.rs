@@ -43,7 +43,8 @@ impl Survey {
             if let Kind::Once { goal, gauges } = &limit.kind {
                 let goal = &mut statement.goals[*goal];
                 let (excess, arguments) = (goal.value(flow, course, z), goal.arguments(flow, course, z));
-                let argument = |symbol: Symbol| goal.symbols.binary_search(&symbol).map_or(0.0, |k| arguments[k]);
+                let argument =
+                    |symbol: Symbol| goal.symbols.binary_search(&symbol).map_or(0.0, |k| arguments[k]);
                 let sizes = gauges.iter().map(|&gauge| statement.graph.evaluate(gauge, argument).abs());
                 survey.sizes[index] = sizes.fold(0.0, f64::max);
                 survey.note(index, if limit.is_equation { excess.abs() } else { excess });
@@ -71,7 +72,8 @@ impl Survey {
                     let excess = values[path.quantity];
                     excesses[index] = excess as f32;
                     self.note(index, if limit.is_equation { excess.abs() } else { excess });
-                    self.sizes[index] = path.gauges.iter().fold(self.sizes[index], |most, &k| most.max(values[k].abs()));
+                    self.sizes[index] =
+                        path.gauges.iter().fold(self.sizes[index], |most, &k| most.max(values[k].abs()));
                 }
             }
             self.excesses.push(excesses);
@@ -90,7 +92,8 @@ impl Survey {
 
     /// How far the excess of a limit that is nearly met may rise between two samples.
     pub fn bulge(&self, grid: &Grid) -> f64 {
-        let is_inner = |&k: &usize| !grid.discrete && grid.samples[k - 1].step > 0.0 && grid.samples[k].step > 0.0;
+        let is_inner =
+            |&k: &usize| !grid.discrete && grid.samples[k - 1].step > 0.0 && grid.samples[k].step > 0.0;
         let mut bulge = 0.0_f64;
         for limit in (0..self.worst.len()).filter(|&limit| self.worst[limit] > -NEAR) {
             for sample in (1..self.excesses.len()).filter(is_inner) {
@@ -107,7 +110,9 @@ impl Survey {
 
     /// The relative difference from a survey of the same schedule on a grid with these samples and more.
     pub fn difference(&self, grid: &Grid, finer: (&Self, &Grid), reference: f64) -> f64 {
-        let change = |coarse: f64, fine: f64| if coarse == fine { 0.0 } else { (coarse - fine).abs() / (1.0 + fine.abs()) };
+        let change = |coarse: f64, fine: f64| {
+            if coarse == fine { 0.0 } else { (coarse - fine).abs() / (1.0 + fine.abs()) }
+        };
         let matching: Vec<usize> = grid.samples.iter().map(|&sample| finer.1.nearest(sample)).collect();
         let of_limit = |limit: usize| {
             let on_path = |survey: &Self, samples: &mut dyn Iterator<Item = usize>| {

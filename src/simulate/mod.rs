@@ -25,6 +25,7 @@ use crate::solution::Trajectory;
 use modes::Modes;
 pub use outcomes::{ConstraintOutcome, constraint_outcomes, state_checks};
 use program::Program;
+pub use program::{additive_terms, constant_limit};
 use walk::Walk;
 
 /// What sets the controls.

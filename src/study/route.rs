@@ -32,7 +32,8 @@ struct Forecast {
 impl Forecast {
     fn new(problem: &Problem) -> Self {
         let timeline = Timeline::new(problem, &problem.variable_guesses());
-        let steps = if problem.discrete { timeline.length() } else { timeline.segments.len().max(300) as f64 };
+        let steps =
+            if problem.discrete { timeline.length() } else { timeline.segments.len().max(300) as f64 };
         // About 100 iterations, each of which factorises a dense block a node.
         let size = (problem.states.len() + problem.controls.len()) as f64;
         let collocation = steps * (4.0 * size.powi(3) + 800.0 * size * size + 1e4 * size);
@@ -40,7 +41,8 @@ impl Forecast {
             return Self { collocation, shooting: f64::INFINITY };
         }
         let nodes = problem.graph.reachable(&problem.rate_exprs()).len() / problem.stages.len();
-        let (is_held, is_capped) = (problem.controls.iter().all(|control| control.hold.is_some()), caps_states(problem));
+        let (is_held, is_capped) =
+            (problem.controls.iter().all(|control| control.hold.is_some()), caps_states(problem));
         let gradient = 2.0 * steps * nodes as f64 * if is_capped { 4.0 } else { 1.0 };
         // Without second derivatives, a control that is free to switch or to ride a limit is slow to settle.
         let may_switch = || ArcFinder::new(problem, &vec![true; problem.states.len()]).linear.contains(&true);
@@ -64,12 +66,16 @@ fn caps_states(problem: &Problem) -> bool {
 }
 
 fn refusal(reason: &str) -> SolveError {
-    SolveError::InvalidOption { option: "route".to_owned(), reason: format!("shooting does not apply, since {reason}") }
+    SolveError::InvalidOption {
+        option: "route".to_owned(),
+        reason: format!("shooting does not apply, since {reason}"),
+    }
 }
 
 /// The routes to try, in order.
 fn routes(problem: &Problem, options: &Options, forecast: Forecast) -> Result<Vec<Route>, SolveError> {
-    let names_a_mesh = options.scheme.or(problem.solver.scheme).is_some() || options.fixed_intervals(problem).is_some();
+    let names_a_mesh =
+        options.scheme.or(problem.solver.scheme).is_some() || options.fixed_intervals(problem).is_some();
     Ok(match options.route {
         Some(Route::Shooting) if options.scheme.is_some() || options.intervals.is_some() => {
             return Err(refusal("it chooses its own steps, and takes no scheme or intervals"));
@@ -78,7 +84,9 @@ fn routes(problem: &Problem, options: &Options, forecast: Forecast) -> Result<Ve
             return Err(refusal(crate::shooting::obstacle(problem).unwrap_or("the horizon is empty")));
         }
         Some(route) => vec![route],
-        None if names_a_mesh || forecast.shooting.is_infinite() => vec![Route::Collocation],
+        None if names_a_mesh || forecast.collocation < 2e10 || forecast.shooting.is_infinite() => {
+            vec![Route::Collocation]
+        }
         None if forecast.collocation <= forecast.shooting => vec![Route::Collocation, Route::Shooting],
         None if forecast.collocation <= MOST_COLLOCATION => vec![Route::Shooting, Route::Collocation],
         None => vec![Route::Shooting],

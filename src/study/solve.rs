@@ -59,9 +59,7 @@ pub fn solve_from(
         Method::Direct if !problem.levels.is_empty() => {
             (levels::solve(problem, &simulator, options, &deadline)?, None)
         }
-        Method::Direct => {
-            route::solve(problem, &simulator, options, &deadline, warm.map(|warm| &warm.0))?
-        }
+        Method::Direct => route::solve(problem, &simulator, options, &deadline, warm.map(|warm| &warm.0))?,
         Method::Sweep => {
             let mut solution =
                 sweep(problem, options.tolerance(problem), options.fixed_intervals(problem), &deadline)

@@ -22,7 +22,9 @@ pub fn linear_controls(problem: &Problem) -> Vec<bool> {
             let (used, bent) = match problem.graph.node(expr) {
                 Node::Constant(_) => continue,
                 Node::Symbol(symbol) => match problem.undelayed(symbol) {
-                    Symbol::Control(control) if (first..first + 64).contains(&control) => (1 << (control - first), 0),
+                    Symbol::Control(control) if (first..first + 64).contains(&control) => {
+                        (1 << (control - first), 0)
+                    }
                     _ => continue,
                 },
                 Node::Unary(operation, a) => (of(a), if operation == Unary::Neg { 0 } else { of(a) }),

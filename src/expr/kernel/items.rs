@@ -59,7 +59,9 @@ pub fn gather(
         let plain = |code, operands| Item::Computed(Formula { code, operands, weights: vec![], offset: 0.0 });
         let item = match shapes[index] {
             _ if !is_needed[index] => continue,
-            Shape::Symbol(symbol) => input_of.get(&symbol).map_or(Item::Constant(f64::NAN), |&k| Item::Input(k)),
+            Shape::Symbol(symbol) => {
+                input_of.get(&symbol).map_or(Item::Constant(f64::NAN), |&k| Item::Input(k))
+            }
             Shape::Constant(value) => Item::Constant(value),
             Shape::Scaled(..) | Shape::Added(..) => Item::Computed(sum(&shapes, &uses, index as u32)),
             Shape::Unary(operation, a) => plain(Code::Unary(operation), vec![a, a]),

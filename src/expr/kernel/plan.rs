@@ -18,7 +18,8 @@ struct Planner<'a> {
 
 pub fn schedule(items: &[Option<Item>], inputs: usize, outputs: &[u32]) -> Steps {
     let places = items.iter().map(|item| if let Some(Item::Input(k)) = item { *k as u32 } else { CONSTANT });
-    let mut planner = Planner { items, places: places.collect(), registers: vec![0.0; inputs], steps: vec![] };
+    let mut planner =
+        Planner { items, places: places.collect(), registers: vec![0.0; inputs], steps: vec![] };
     for level in levels(items) {
         level.into_iter().for_each(|(code, members)| planner.add_group(code, &members));
     }
@@ -76,7 +77,8 @@ impl<'a> Planner<'a> {
     }
 
     fn add_group(&mut self, code: Code, members: &[u32]) {
-        let reads = |&item: &u32| self.formula(item).operands.iter().map(|&k| self.places[k as usize]).collect();
+        let reads =
+            |&item: &u32| self.formula(item).operands.iter().map(|&k| self.places[k as usize]).collect();
         let grouping = runs::group(&members.iter().map(reads).collect::<Vec<_>>());
         let pick = |indices: &[usize]| indices.iter().map(|&index| members[index]).collect::<Vec<_>>();
         grouping.runs.iter().for_each(|run| self.add_run(code, &pick(run)));
@@ -105,7 +107,8 @@ impl<'a> Planner<'a> {
     }
 
     fn operand(&mut self, run: &[&Formula], slot: usize) -> Operand {
-        let constants: Option<Vec<f64>> = run.iter().map(|member| self.constant(member.operands[slot])).collect();
+        let constants: Option<Vec<f64>> =
+            run.iter().map(|member| self.constant(member.operands[slot])).collect();
         if let Some(constants) = constants {
             return self.numbers(constants.into_iter());
         }

@@ -63,7 +63,8 @@ impl Rows {
                 (own_starts, starts) = starts.split_at(row.blocks as usize);
                 (own_weights, weights) = weights.split_at(row.blocks as usize);
                 let product = dot(simd, own_starts, own_weights, registers);
-                sum += if product.is_nan() { careful_dot(own_starts, own_weights, registers) } else { product };
+                sum +=
+                    if product.is_nan() { careful_dot(own_starts, own_weights, registers) } else { product };
             }
             let own;
             (own, singles) = singles.split_at(row.singles as usize);
@@ -90,6 +91,9 @@ fn dot<S: Simd>(simd: S, starts: &[u32], weights: &[Weights], registers: &[f64])
 /// Passes over the zeros that fill the blocks, since the registers under them may hold no number.
 #[cold]
 fn careful_dot(starts: &[u32], weights: &[Weights], registers: &[f64]) -> f64 {
-    let pairs = starts.iter().zip(weights).flat_map(|(&start, block)| block.0.iter().zip(&registers[start as usize..]));
+    let pairs = starts
+        .iter()
+        .zip(weights)
+        .flat_map(|(&start, block)| block.0.iter().zip(&registers[start as usize..]));
     pairs.filter(|(weight, _)| **weight != 0.0).map(|(weight, value)| weight * value).sum()
 }

@@ -94,7 +94,9 @@ impl WithSimd for Evaluation<'_> {
             let (known, rest) = self.registers.split_at_mut(target.start);
             let padded = &mut rest[..target.len.next_multiple_of(WIDTH)];
             match *action {
-                Action::Each(Code::Binary(Binary::Mul), a, b) => each::<S, Multiply>(simd, padded, known, a, b),
+                Action::Each(Code::Binary(Binary::Mul), a, b) => {
+                    each::<S, Multiply>(simd, padded, known, a, b)
+                }
                 Action::Each(Code::Binary(Binary::Div), a, b) => {
                     // Dividing the padding would fill it with NaN, which slows the rows that lie over it.
                     let whole = target.len / WIDTH * WIDTH;
@@ -189,7 +191,9 @@ fn one_by_one(code: Code, targets: &mut [f64], known: &[f64], pairs: impl Iterat
     match code {
         Code::Binary(Binary::Mul) => all.for_each(|(target, [a, b])| *target = known[a] * known[b]),
         Code::Binary(Binary::Div) => all.for_each(|(target, [a, b])| *target = known[a] / known[b]),
-        Code::Binary(operation) => all.for_each(|(target, [a, b])| *target = operation.value(known[a], known[b])),
+        Code::Binary(operation) => {
+            all.for_each(|(target, [a, b])| *target = operation.value(known[a], known[b]))
+        }
         Code::Unary(operation) => all.for_each(|(target, [a, _])| *target = operation.value(known[a])),
         Code::Sum => unreachable!("sums are rows"),
     }

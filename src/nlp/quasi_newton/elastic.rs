@@ -42,7 +42,8 @@ impl<'a> Elastic<'a> {
     pub fn start(&mut self, x: &[f64]) -> Vec<f64> {
         self.inner.move_to(x);
         let values = self.inner.values().1;
-        let excesses = self.sides.iter().zip(&self.rows.max).map(|(&(row, sign), max)| sign * values[row] - max);
+        let excesses =
+            self.sides.iter().zip(&self.rows.max).map(|(&(row, sign), max)| sign * values[row] - max);
         x.iter().copied().chain([1.1 * excesses.fold(0.0, f64::max) + ROOM]).collect()
     }
 }

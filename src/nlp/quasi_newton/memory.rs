@@ -6,7 +6,9 @@ use std::collections::VecDeque;
 
 use crate::nlp::LowRank;
 
-pub fn knob(name: &str, default: f64) -> f64 { std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default) }
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
 
 /// A step keeps at least this share of the curvature that was expected along it (Powell's damping).
 const DAMPING: f64 = 0.2;
@@ -55,7 +57,9 @@ impl Memory {
         let damping = knob("DAMP", DAMPING);
         let is_damped = found < damping * expected;
         if is_damped {
-            if knob("SKIP", 0.0) > 0.0 && found <= 0.0 { return; }
+            if knob("SKIP", 0.0) > 0.0 && found <= 0.0 {
+                return;
+            }
             let share = (1.0 - damping) * expected / (expected - found);
             change.iter_mut().zip(expected_change).for_each(|(y, b)| *y = share * *y + (1.0 - share) * b);
         }

@@ -142,7 +142,15 @@ impl QuasiNewton<'_> {
         if appraised.error() < self.milestone / 1.5 {
             (self.milestone, self.idle) = (appraised.error(), 0);
         }
-        if std::env::var_os("TRACE").is_some() { eprintln!("   f {:.9e} gap {:.2e} viol {:.2e} B0 {:.2e}", self.program.values().0, appraised.gap, appraised.violation, self.memory.diagonal()[0]); }
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "   f {:.9e} gap {:.2e} viol {:.2e} B0 {:.2e}",
+                self.program.values().0,
+                appraised.gap,
+                appraised.violation,
+                self.memory.diagonal()[0]
+            );
+        }
         if appraised.error() < self.best.as_ref().map_or(f64::INFINITY, Appraised::error) {
             self.best = Some(appraised);
         }
@@ -152,9 +160,12 @@ impl QuasiNewton<'_> {
         let (objective, values) = self.program.values();
         let values = values.to_vec();
         let (variables, rows) = (self.program.variables(), self.program.rows());
-        let room = |k: usize| if slopes[k] > 0.0 { self.x[k] - variables.min[k] } else { variables.max[k] - self.x[k] };
+        let room = |k: usize| {
+            if slopes[k] > 0.0 { self.x[k] - variables.min[k] } else { variables.max[k] - self.x[k] }
+        };
         let of_variables: f64 = (0..slopes.len()).map(|k| slopes[k].abs() * room(k).clamp(0.0, 1.0)).sum();
-        let slack = |k: usize| if multipliers[k] > 0.0 { rows.max[k] - values[k] } else { values[k] - rows.min[k] };
+        let slack =
+            |k: usize| if multipliers[k] > 0.0 { rows.max[k] - values[k] } else { values[k] - rows.min[k] };
         let priced = (0..values.len()).filter(|&k| multipliers[k] != 0.0);
         let of_rows: f64 = priced.map(|k| (multipliers[k] * slack(k)).abs()).sum();
         let excesses = (0..values.len()).map(|k| (values[k] - rows.max[k]).max(rows.min[k] - values[k]));
@@ -198,7 +209,9 @@ impl Nlp for QuasiNewton<'_> {
     fn hessian(&mut self, objective_weight: f64, multipliers: &[f64]) -> &SparseMatrix {
         // The weight is 0 while IPOPT restores feasibility, with multipliers of another meaning.
         if objective_weight > 0.0 {
-            self.visit(&multipliers.iter().map(|multiplier| multiplier / objective_weight).collect::<Vec<_>>());
+            self.visit(
+                &multipliers.iter().map(|multiplier| multiplier / objective_weight).collect::<Vec<_>>(),
+            );
         } else {
             self.idle += 5;
         }

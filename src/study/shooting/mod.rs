@@ -63,7 +63,8 @@ pub fn solve(job: Job<'_>, neighbour: Option<&Iterate>) -> Result<(Solution, Opt
 /// Best first. A default search that found but one has nothing to list.
 fn distinct(job: Job<'_>, mut optima: Vec<f64>, best: &Attempt, margin: f64) -> Vec<LocalOptimum> {
     optima.sort_by(f64::total_cmp);
-    let optimum = |group: &[f64]| LocalOptimum { objective: job.problem.sense.sign() * group[0], starts: group.len() };
+    let optimum =
+        |group: &[f64]| LocalOptimum { objective: job.problem.sense.sign() * group[0], starts: group.len() };
     let mut optima: Vec<LocalOptimum> = optima.chunk_by(|a, b| b - a <= margin).map(optimum).collect();
     if let Some(first) = optima.first_mut() {
         first.objective = best.results.objective;

@@ -12,10 +12,24 @@ use crate::solution::{Seconds, Solution, Status};
 use crate::study::record::{add_findings, named};
 
 pub fn record(job: Job<'_>, attempt: Attempt, runs: &[(usize, Run)]) -> (Solution, Option<Iterate>) {
-    let (problem, Attempt { status, message, conflicts, results, steps, positive, audit, .. }) = (job.problem, attempt);
-    let Results { timeline, mut trajectory, objective, costates, mut switching, constraints, multipliers, .. } = results;
+    let (problem, Attempt { status, message, conflicts, results, steps, positive, audit, .. }) =
+        (job.problem, attempt);
+    let Results {
+        timeline,
+        mut trajectory,
+        objective,
+        costates,
+        mut switching,
+        constraints,
+        multipliers,
+        ..
+    } = results;
     let arcs = ArcFinder::new(problem, &positive).find(&trajectory, &multipliers);
-    let iterate = (status == Status::Optimal).then(|| Iterate { timeline, trajectory: trajectory.clone(), prices: None });
+    let iterate = (status == Status::Optimal).then(|| Iterate {
+        timeline,
+        trajectory: trajectory.clone(),
+        prices: None,
+    });
     // Only the objective and the limits set the step, so the simulation has the truer states.
     if let (Ok(run), false) = (&audit.run, audit.verification.piecewise) {
         trajectory.states.clone_from(&run.trajectory.states);
@@ -26,7 +40,8 @@ pub fn record(job: Job<'_>, attempt: Attempt, runs: &[(usize, Run)]) -> (Solutio
     }
     let mut work = Work::default();
     runs.iter().for_each(|(_, run)| work += run.work);
-    let multipliers = multipliers.into_iter().map(|(index, column)| (problem.constraints[index].name.clone(), column));
+    let multipliers =
+        multipliers.into_iter().map(|(index, column)| (problem.constraints[index].name.clone(), column));
     let mut solution = Solution {
         status,
         message,

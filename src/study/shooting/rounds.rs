@@ -88,7 +88,8 @@ impl<'a> Rounds<'a> {
             let gap = self.descend(distance)?;
             if self.search.has_pieces() {
                 let objective = self.search.objective();
-                change = coarser.map_or(f64::INFINITY, |other: f64| (other - objective).abs() / self.search.reference());
+                change = coarser
+                    .map_or(f64::INFINITY, |other: f64| (other - objective).abs() / self.search.reference());
                 if change > self.tolerance {
                     (coarser, distance) = (Some(objective), change.clamp(self.tolerance, 1e-3));
                     self.search.halve_pieces()?;
@@ -108,9 +109,14 @@ impl<'a> Rounds<'a> {
             distance = error.max(verification.constraint_violation).min(ROUGH);
             let shortfall = shortfall(&attempt.audit, self.tolerance);
             self.job.options.note(format_args!("shooting: {shortfall}"));
-            let refined = if self.job.problem.discrete { Err("its steps are exact") } else { self.search.shorten_step(0.6) };
+            let refined = if self.job.problem.discrete {
+                Err("its steps are exact")
+            } else {
+                self.search.shorten_step(0.6)
+            };
             if let Err(setback) = refined {
-                let status = if self.job.deadline.has_passed() { Status::NotConverged } else { Status::Inaccurate };
+                let status =
+                    if self.job.deadline.has_passed() { Status::NotConverged } else { Status::Inaccurate };
                 attempt.end(status, format!("{shortfall}; then {setback}"));
                 return Ok(attempt);
             }
@@ -188,7 +194,8 @@ impl<'a> Rounds<'a> {
     fn examine(&mut self) -> Attempt {
         let (Job { problem, simulator, .. }, reference) = (self.job, self.search.reference());
         let mut results = self.search.results();
-        let iterate = Iterate { timeline: results.timeline.clone(), trajectory: results.trajectory, prices: None };
+        let iterate =
+            Iterate { timeline: results.timeline.clone(), trajectory: results.trajectory, prices: None };
         let positive = positive_states(problem, &iterate);
         results.trajectory = iterate.trajectory;
         let verifier = Verifier { problem, simulator, positive: &positive, tolerance: self.tolerance };
@@ -209,7 +216,10 @@ impl<'a> Rounds<'a> {
         attempt.audit.verification.passed = false;
         let message = match &attempt.conflicts[..] {
             [only] => format!("no schedule was found that meets `{}`", only.constraint),
-            all => format!("no schedule was found that meets all the limits; it would do if these {} gave together", all.len()),
+            all => format!(
+                "no schedule was found that meets all the limits; it would do if these {} gave together",
+                all.len()
+            ),
         };
         attempt.end(Status::Infeasible, message);
         attempt

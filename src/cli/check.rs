@@ -8,7 +8,7 @@ use super::caller::Shared;
 use super::failure::Failure;
 use super::problem_flags::ProblemFlags;
 use crate::indirect::equations;
-use crate::model::Problem;
+use crate::model::{Account, Problem};
 use crate::solution::{RESULT_FORMAT, Sense};
 
 /// How many names of a kind the summary lists.
@@ -28,12 +28,12 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, caller: &Shared) -> Result<Answer, Failure> {
     let (source, problem) = arguments.common.load(caller)?;
+    let mut outline = Outline::of(&problem);
     if !problem.estimation.unknowns.is_empty() {
         let for_fit = source.build_for_fit(&problem)?;
         caller.warn(for_fit.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
+        outline.data = for_fit.data;
     }
-    caller.warn(problem.obstacles.iter().filter(|obstacle| obstacle.position().is_some()));
-    let mut outline = Outline::of(&problem);
     if arguments.equations || arguments.latex {
         outline.equations = Some(equations(&source.build_symbolic(&problem.overrides)?, arguments.latex));
     }
@@ -68,6 +68,7 @@ struct Outline<'p> {
     outputs: Vec<&'p str>,
     policies: Vec<&'p str>,
     parameters: &'p indexmap::IndexMap<String, f64>,
+    data: Vec<Account>,
     warnings: &'p [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     equations: Option<String>,
@@ -101,6 +102,7 @@ impl<'p> Outline<'p> {
             outputs: problem.outputs.keys().map(String::as_str).collect(),
             policies: problem.policies.iter().map(|policy| &*policy.name).collect(),
             parameters: &problem.parameters,
+            data: problem.data.clone(),
             warnings: &problem.warnings,
             equations: None,
         }
@@ -125,6 +127,8 @@ impl<'p> Outline<'p> {
             let more = if names.len() > LISTED { ", ..." } else { "" };
             lines.push(format!("  {kind:12}{:>5}  {shown}{more}", names.len()));
         }
+        lines.extend((!self.data.is_empty()).then(|| "Read from files:".to_owned()));
+        lines.extend(self.data.iter().flat_map(Account::lines).map(|line| format!("  {line}")));
         lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect()
     }
 

@@ -81,6 +81,12 @@ impl Diagnostic {
         self
     }
 
+    /// Moves the place down, for a text that stands below so many `lines` of its file.
+    pub(crate) fn below_lines(mut self, lines: usize) -> Self {
+        self.0.excerpt.iter_mut().for_each(|excerpt| excerpt.line += lines);
+        self
+    }
+
     pub(crate) fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
         self.0.help = help.into().map(|help| printable(&help, MESSAGE_LENGTH));
         self

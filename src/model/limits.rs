@@ -7,9 +7,17 @@ pub use crate::expr::MAX_NESTING;
 pub const MAX_PROBLEM_BYTES: usize = 2 << 20;
 /// The `.` and `{` of a problem file. Each may open a table, which takes a kilobyte to parse.
 pub const MAX_TABLE_MARKS: usize = 250_000;
-/// The size of a controls file, and of a problem's CSV files together.
+/// The size of a data file, which is read as a stream.
+pub const MAX_FILE_BYTES: usize = 2 << 30;
+/// All that a problem reads, with a file counted once for each filter.
+pub const MAX_STREAMED_BYTES: u64 = 8 << 30;
+/// One row of a data file.
+pub const MAX_ROW_BYTES: usize = 8 << 20;
+/// The size of a controls file or a workbook, and of the rows kept of all a problem's files.
 pub const MAX_DATA_BYTES: usize = 64 << 20;
-/// The cells of one CSV file.
+/// The size of a workbook once it is unpacked.
+pub const MAX_UNPACKED_BYTES: usize = 256 << 20;
+/// The cells kept of one file.
 pub const MAX_DATA_CELLS: usize = 5_000_000;
 /// The characters of a name or a label.
 pub const MAX_NAME_LENGTH: usize = 100;

@@ -28,6 +28,7 @@ mod spelling;
 mod tests;
 mod timeline;
 
+pub use data::Account;
 pub use data::read_controls;
 pub use divisors::Divisors;
 pub use error::{Diagnostic, InputError};

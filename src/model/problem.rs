@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use indexmap::IndexMap;
 
-use super::data::DateOrder;
+use super::data::{Account, DateOrder};
 use super::{
     Diagnostic, Divisors, Estimation, Flows, Glossary, InputError, Lag, Landmarks, Levels, Policy, Running,
     Series, fill,
@@ -35,6 +35,8 @@ pub struct Problem {
     pub(crate) fingerprint: String,
     /// What is allowed but probably a mistake, one line each, starting with its place.
     pub(crate) warnings: Vec<String>,
+    /// What was read from each data file.
+    pub(crate) data: Vec<Account>,
     pub(crate) time_unit: Option<String>,
     /// The date at time 0.
     pub(crate) start_date: Option<NaiveDate>,

@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use indexmap::IndexMap;
 
 use super::compile::Parameters;
-use super::data::{ReadError, Table, normalize, read_text};
+use super::data::{DataError, ReadError, Selection, Table, normalize, read_text};
 use super::document::{self, Entry};
-use super::limits::{MAX_DATA_BYTES, MAX_PROBLEM_BYTES};
+use super::limits::MAX_PROBLEM_BYTES;
 use super::{Diagnostic, Example, InputError, Problem, closest, compile, examples};
 
 /// The text of a problem, and where its data files are.
@@ -22,8 +22,8 @@ pub struct Source {
     document: OnceLock<Result<Vec<Entry>, InputError>>,
     /// CSV texts that stand in for files, by the names that the problem gives them.
     supplied: IndexMap<String, String>,
-    /// The CSV files read so far, so that every build sees the same data.
-    tables: Mutex<IndexMap<String, Arc<Table>>>,
+    /// The tables read so far, so that every build sees the same data.
+    tables: Mutex<IndexMap<(String, Selection), Arc<Table>>>,
 }
 
 #[derive(Debug)]
@@ -31,12 +31,6 @@ enum Home {
     File(PathBuf),
     Example(Example),
     Text,
-}
-
-/// Why a CSV file gave no table.
-pub(super) enum DataError {
-    Unreadable(ReadError),
-    Malformed(Diagnostic),
 }
 
 impl Source {
@@ -171,24 +165,19 @@ impl Source {
         example.data_files().into_iter().find(|&(listed, _)| listed == name).map(|(_, text)| text)
     }
 
-    /// The CSV file that the problem calls `name`.
-    pub(super) fn table(&self, name: &str) -> Result<Arc<Table>, DataError> {
+    /// The selected rows of the data file that the problem calls `name`.
+    pub(super) fn table(&self, name: &str, selection: &Selection) -> Result<Arc<Table>, DataError> {
         let mut tables = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(table) = tables.get(name) {
+        let key = (name.to_owned(), selection.clone());
+        if let Some(table) = tables.get(&key) {
             return Ok(Arc::clone(table));
         }
-        let (file, text) = match self.data_path(name) {
-            Some(path) => {
-                (path.display().to_string(), read_text(&path, MAX_DATA_BYTES).map_err(DataError::Unreadable)?)
-            }
-            None => (name.to_owned(), normalize(self.in_memory(name).unwrap_or_default())),
+        let table = match self.data_path(name) {
+            Some(path) => Table::open(&path, selection)?,
+            None => Table::select(name, self.in_memory(name).unwrap_or_default(), selection)?,
         };
-        if tables.values().map(|table| table.text().len()).sum::<usize>() + text.len() > MAX_DATA_BYTES {
-            return Err(DataError::Unreadable(ReadError::TooLarge(MAX_DATA_BYTES)));
-        }
-        let table = Arc::new(Table::parse(&file, text).map_err(DataError::Malformed)?);
-        tables.insert(name.to_owned(), Arc::clone(&table));
-        Ok(table)
+        table.check_room_beside(tables.values().map(AsRef::as_ref))?;
+        Ok(Arc::clone(tables.entry(key).or_insert(Arc::new(table))))
     }
 }
 

@@ -5,6 +5,7 @@ use super::clauses::{BareWords, Clause, Pick};
 use super::context::{Lowered, Stop};
 use super::names::{Declaration, Element, NameKind};
 use super::schema::check_fields;
+use super::series::SERIES_KEYS;
 use crate::expr::{canonical, is_name};
 use crate::model::document::{Entry, Key, Place, Subscript};
 use crate::model::limits::{MAX_ELEMENTS, MAX_NAME_LENGTH, MAX_OF_A_KIND};
@@ -237,10 +238,9 @@ impl<'a> Builder<'a> {
 fn fields_of(kind: NameKind) -> Option<(&'static [&'static str], &'static str)> {
     match kind {
         NameKind::Parameter | NameKind::Definition => None,
-        NameKind::Series => Some((
-            &["times", "values", "interpolate", "csv", "time", "value", "decimal"],
-            "{ times = [0, 30], values = [1, 2], interpolate = \"step\" }",
-        )),
+        NameKind::Series => {
+            Some((SERIES_KEYS, "{ times = [0, 30], values = [1, 2], interpolate = \"step\" }"))
+        }
         NameKind::Variable => Some((&["min", "max", "guess"], "{ min = 0, max = 10 }")),
         NameKind::State => {
             Some((&["initial", "final", "min", "max", "guess", "history"], "{ initial = 0.99, min = 0 }"))

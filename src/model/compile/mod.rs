@@ -39,6 +39,7 @@ mod smooth;
 mod solver;
 mod states;
 mod switches;
+mod tables;
 mod unknowns;
 mod unused;
 mod values;
@@ -46,7 +47,6 @@ mod variables;
 
 use std::hash::Hasher;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHasher};
@@ -62,8 +62,9 @@ use self::names::Names;
 use self::schema::Sections;
 use self::sets::Sets;
 use self::switches::Switches;
-use super::data::{Calendar, Table};
-use super::document::{self, Entry, Place, Value};
+use self::tables::Data;
+use super::data::Calendar;
+use super::document::{self, Entry, Place};
 use super::limits::MAX_TERMS;
 use super::{
     Constraint, Diagnostic, Divisors, InputError, Landmarks, Problem, Source, Stage, Unknown, Variable,
@@ -93,10 +94,7 @@ struct Builder<'a> {
     calendar: Calendar,
     /// Known once `[time]` and the ends of the stages have been read without a mistake.
     horizon: Option<Horizon>,
-    /// The CSV files read, by the names that the problem gives them.
-    tables: IndexMap<String, Arc<Table>>,
-    /// The numbers taken from a CSV file, by the address of the value that names it.
-    data: FxHashMap<*const Value, Vec<f64>>,
+    data: Data,
     /// The spectral radius of each matrix met so far, by its entries.
     radii: FxHashMap<Vec<Expr>, f64>,
     /// What has been spent of [`MAX_TERMS`].
@@ -161,8 +159,7 @@ impl<'a> Builder<'a> {
             constraints: IndexMap::new(),
             calendar: Calendar::default(),
             horizon: None,
-            tables: IndexMap::new(),
-            data: FxHashMap::default(),
+            data: Data::default(),
             radii: FxHashMap::default(),
             terms: 0,
         }
@@ -208,6 +205,7 @@ impl<'a> Builder<'a> {
             input_files: self.input_files(),
             fingerprint: self.fingerprint(overrides),
             warnings: Vec::new(),
+            data: self.data.accounts,
             time_unit: self.sections.time_unit.map(str::to_owned),
             start_date: self.calendar.start_date,
             date_order: self.calendar.conventions.dates,
@@ -282,14 +280,20 @@ impl<'a> Builder<'a> {
     }
 
     fn input_files(&self) -> Vec<PathBuf> {
-        let data = self.tables.keys().filter_map(|name| self.source.data_path(name));
+        let data = self.data.tables.values().filter_map(|(name, _)| self.source.data_path(name));
         self.source.path().map(ToOwned::to_owned).into_iter().chain(data).collect()
     }
 
     fn fingerprint(&self, overrides: &[(String, String)]) -> String {
         let settings = overrides.iter().flat_map(|(name, value)| [name.as_str(), value.as_str()]);
         let mut hasher = FxHasher::default();
-        for text in self.tables.values().map(|table| table.text()).chain([self.source.text()]).chain(settings)
+        for text in self
+            .data
+            .tables
+            .values()
+            .map(|(_, table)| table.text())
+            .chain([self.source.text()])
+            .chain(settings)
         {
             hasher.write(text.as_bytes());
         }

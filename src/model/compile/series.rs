@@ -2,10 +2,11 @@
 
 use super::Builder;
 use super::clauses::{Choice, Query};
-use super::context::{Context, Lowered, Role, Stop};
+use super::context::{Context, Index, Lowered, Role, Stop};
 use super::names::NameKind;
-use super::schema::{choose, expect_text};
-use crate::model::data::{Calendar, Sample, read_series};
+use super::schema::choose;
+use super::tables::file_of;
+use crate::model::data::{Sample, SeriesUse, read_series};
 use crate::model::document::Value;
 use crate::model::limits::MAX_INTERVALS;
 use crate::model::{Interpolation, Series};
@@ -13,8 +14,27 @@ use crate::model::{Interpolation, Series};
 const INTERPOLATIONS: [(&str, Interpolation); 2] =
     [("step", Interpolation::Step), ("linear", Interpolation::Linear)];
 
-/// The keys by which a table of the problem names data over time.
-pub(super) const SERIES_FILE_KEYS: &[&str] = &["csv", "time", "value", "decimal"];
+/// The keys of a series: three of its own, then those by which any table names data over time.
+pub(super) const SERIES_KEYS: &[&str] = &[
+    "times",
+    "values",
+    "interpolate",
+    "csv",
+    "file",
+    "sheet",
+    "where",
+    "except",
+    "time",
+    "value",
+    "index",
+    "combine",
+    "every",
+    "weeks",
+    "fill",
+    "missing",
+    "decimal",
+];
+pub(super) const SERIES_FILE_KEYS: &[&str] = SERIES_KEYS.split_at(3).1;
 
 type Points = Vec<(f64, f64)>;
 
@@ -47,7 +67,7 @@ impl<'a> Builder<'a> {
                 Ok(Interpolation::Linear)
             }
         };
-        let from_file = table.get("csv").is_some();
+        let from_file = file_of(table).is_some();
         let foreign: &[&str] = if from_file { &["times", "values"] } else { SERIES_FILE_KEYS };
         if let Some(field) = fields.iter().find(|field| foreign.contains(&field.key.as_str())) {
             let help = "a series has either `times` and `values`, or `csv`, `time` and `value`";
@@ -58,7 +78,8 @@ impl<'a> Builder<'a> {
             ));
         }
         let points = if from_file {
-            self.points_of_file(&name, table, &context)
+            let samples = self.read_samples(&name, table, &context, Some(interpolation?))?;
+            Ok(samples.iter().filter_map(|sample| Some((sample.time, sample.value?))).collect())
         } else {
             self.points_of_lists(table, &context)
         }?;
@@ -69,11 +90,12 @@ impl<'a> Builder<'a> {
                 format!("the series `{name}` has more points than the limit of {MAX_INTERVALS}"),
             ));
         }
-        if let (Some(horizon), [(first, _), .., (last, _)]) = (&self.horizon, &points[..])
+        if let (Some(horizon), Some(times), [(first, _), .., (last, _)]) =
+            (&self.horizon, table.get("times"), &points[..])
             && (*first > horizon.guessed_end || *last < horizon.start)
         {
             self.findings.warn(
-                table.get("times").or(table.get("csv")).map_or(table.place, |source| source.place),
+                times.place,
                 format!("the times of `{name}`, {first} to {last}, all lie outside the horizon"),
             );
         }
@@ -81,39 +103,85 @@ impl<'a> Builder<'a> {
         Ok(Series { name, times, values, interpolation: interpolation? })
     }
 
-    fn points_of_file(&mut self, name: &str, table: &'a Value, context: &Context<'a>) -> Lowered<Points> {
-        let point = |sample: &Sample| {
-            let missing = || sample.value_error(format!("the cell for `{name}` is missing"));
-            Ok((sample.time, sample.value.ok_or_else(missing)?))
-        };
-        let points: Result<Points, _> = self.samples(name, table, context)?.iter().map(point).collect();
-        points.map_err(|diagnostic| self.findings.data_error(table.place, diagnostic))
-    }
-
     /// The rows of the file that `table` names, in order of time, with those that lack a value.
-    /// Without `value`, the column is the one named after the series, or after its label.
     pub(super) fn samples(
         &mut self,
         name: &str,
         table: &'a Value,
         context: &Context<'a>,
     ) -> Lowered<Vec<Sample>> {
-        let time = table.get("time").map(|heading| expect_text(heading, &mut self.findings)).transpose()?;
-        let heading = match (table.get("value"), &context.indices[..]) {
-            (Some(headings), indices) if headings.as_list().is_some() && !indices.is_empty() => {
-                let heading = indices.iter().try_fold(headings, |value, index| self.item(value, index))?;
-                expect_text(heading, &mut self.findings)?.to_owned()
-            }
-            (Some(heading), _) => expect_text(heading, &mut self.findings)?.to_owned(),
-            (None, [index]) => self.sets[index.set].get(index.position).to_owned(),
-            (None, _) => name.to_owned(),
-        };
-        let (file, conventions) = self.open_csv(table)?;
+        self.read_samples(name, table, context, None)
+    }
+
+    /// The samples of the element `name`. The file is read once for all the elements.
+    fn read_samples(
+        &mut self,
+        name: &str,
+        table: &'a Value,
+        context: &Context<'a>,
+        interpolation: Option<Interpolation>,
+    ) -> Lowered<Vec<Sample>> {
+        let address = std::ptr::from_ref(table);
+        if !self.data.series.contains_key(&address) {
+            let name = if context.indices.is_empty() { name } else { name.split('[').next().unwrap_or(name) };
+            let elements = self.read_elements(name, table, context, interpolation).unwrap_or_default();
+            self.data.series.insert(address, elements);
+        }
+        let elements = &self.data.series[&address];
+        elements.get(self.element_at(&context.indices)).or(elements.first()).cloned().ok_or(Stop::Failed)
+    }
+
+    fn read_elements(
+        &mut self,
+        name: &str,
+        table: &'a Value,
+        context: &Context<'a>,
+        interpolation: Option<Interpolation>,
+    ) -> Lowered<Vec<Vec<Sample>>> {
+        let sets: Vec<usize> = context.indices.iter().map(|index| index.set).collect();
+        let stated = table.get("value").filter(|headings| headings.as_list().is_some());
+        let headings = (0..self.sets.size(&sets)).map(|element| self.heading(name, stated, &sets, element));
+        let headings = headings.collect::<Lowered<Vec<String>>>()?;
+        let (file, request) = self.open(table, sets.len())?;
         if self.calendar.start_date.is_none() && self.sections.field("time", "start_date").is_some() {
             return Err(Stop::Failed);
         }
-        let points = read_series(&file, time, &heading, Calendar { conventions, ..self.calendar });
-        points.map_err(|diagnostic| self.findings.data_error(table.place, diagnostic))
+        let horizon = self.horizon.as_ref().ok_or(Stop::Failed)?;
+        let series = SeriesUse {
+            name,
+            sets: &sets.iter().map(|&set| &self.sets[set]).collect::<Vec<_>>(),
+            headings: &headings,
+            are_headings_stated: stated.is_some(),
+            start: horizon.start,
+            end: horizon.guessed_end,
+            is_end_free: self.graph.as_constant(horizon.span(None).1).is_none(),
+            interpolation,
+        };
+        let (elements, account) = read_series(&file, &series, &request)
+            .map_err(|diagnostic| self.findings.data_error(table.place, diagnostic))?;
+        self.record(table, name, account);
+        Ok(elements)
+    }
+
+    /// The column of `element`: its own of those `stated`, or else the one named after it or its label.
+    fn heading(
+        &mut self,
+        name: &str,
+        stated: Option<&'a Value>,
+        sets: &[usize],
+        element: usize,
+    ) -> Lowered<String> {
+        match (stated, sets) {
+            (Some(headings), _) => {
+                let mut places = sets.iter().zip(self.sets.coordinates(sets, element));
+                let heading = places.try_fold(headings, |value, (&set, position)| {
+                    self.item(value, &Index { name: None, set, position })
+                })?;
+                self.text(heading)
+            }
+            (None, &[set]) => Ok(self.sets[set].get(element).to_owned()),
+            (None, _) => Ok(self.sets.element_name(name, sets, element)),
+        }
     }
 
     fn points_of_lists(&mut self, table: &'a Value, context: &Context<'a>) -> Lowered<Points> {

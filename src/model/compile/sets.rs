@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use super::Builder;
 use super::context::{Context, Lowered, Role, Stop};
+use super::tables::file_of;
 use crate::expr::{canonical, is_name};
 use crate::model::data::Labels;
 use crate::model::document::{Entry, Place, Value};
@@ -81,7 +82,9 @@ impl<'a> Builder<'a> {
             let labels = self.read_set(entry).ok();
             let position = labels.is_some().then_some(self.sets.labels.len());
             self.sets.positions.insert(canonical(entry.key.trim()), position);
-            self.sets.counted.extend(position.map(|_| entry.value.as_list().is_none()));
+            self.sets
+                .counted
+                .extend(position.map(|_| entry.value.as_list().is_none() && file_of(&entry.value).is_none()));
             self.sets.labels.extend(labels);
         }
     }
@@ -114,8 +117,9 @@ impl<'a> Builder<'a> {
                 "use letters, digits and `_`",
             ));
         }
-        let count = match entry.value.as_list() {
-            Some(items) => items.len() as f64,
+        let from_file = file_of(&entry.value).map(|_| self.labels_of_file(name, &entry.value)).transpose()?;
+        let count = match from_file.as_ref().map(Vec::len).or(entry.value.as_list().map(<[_]>::len)) {
+            Some(count) => count as f64,
             None => self.number(&entry.value, &Context::plain(&Role::CONSTANT))?,
         };
         if count < 1.0 || count.is_finite() && count.fract() != 0.0 {
@@ -135,6 +139,9 @@ impl<'a> Builder<'a> {
                 "`{name}` is too large: the limit is {MAX_SET_SIZE} labels a set, and {MAX_ELEMENTS} in all"
             );
             return Err(self.findings.error(place, message));
+        }
+        if let Some(labels) = from_file {
+            return Ok(Labels::new(name, labels));
         }
         let Some(items) = entry.value.as_list() else {
             return Ok(Labels::new(name, (1..=count as usize).map(|label| label.to_string())));

@@ -1,19 +1,12 @@
 //! What may stand wherever a value goes: a number, an expression, a date, and for an indexed key a
 //! list, a table by label or a CSV file.
 
-use std::sync::Arc;
-
 use super::Builder;
 use super::context::{Context, Index, Lowered, Stop, Term};
 use super::lower::Lowering;
-use super::schema::{check_keys, choose, expect_text};
 use crate::expr::{Expr, Syntax};
-use crate::model::data::{
-    Conventions, DateOrder, DecimalMark, Table, is_date_in_figures, is_iso_date, parse_date, read_matrix,
-    read_vector,
-};
+use crate::model::data::{DateOrder, is_date_in_figures, is_iso_date, parse_date};
 use crate::model::document::{Entry, Kind, Text, Value};
-use crate::model::source::DataError;
 use crate::model::spelling::suggest;
 
 impl<'a> Builder<'a> {
@@ -58,8 +51,8 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn lower_value(&mut self, value: &'a Value, context: &Context<'a>) -> Lowered {
-        if value.get("csv").is_some() {
-            let number = self.csv_entry(value, &context.indices)?;
+        if self.names_file(value, &context.indices) {
+            let number = self.file_entry(value, context)?;
             return Ok(Term::constant(self.graph.constant(number)));
         }
         let mut item = value;
@@ -160,64 +153,5 @@ impl<'a> Builder<'a> {
                 ))
             }
         }
-    }
-
-    /// The number at `indices` in the file that `value` names.
-    fn csv_entry(&mut self, value: &'a Value, indices: &[Index<'_>]) -> Lowered<f64> {
-        let address = std::ptr::from_ref(value);
-        if !self.data.contains_key(&address) {
-            let numbers = self.read_csv(value, indices).unwrap_or_default();
-            self.data.insert(address, numbers);
-        }
-        let element =
-            indices.iter().fold(0, |element, index| element * self.sets[index.set].count() + index.position);
-        self.data[&address].get(element).copied().ok_or(Stop::Failed)
-    }
-
-    fn read_csv(&mut self, value: &'a Value, indices: &[Index<'_>]) -> Lowered<Vec<f64>> {
-        let known: &[&str] =
-            if indices.len() == 1 { &["csv", "value", "decimal"] } else { &["csv", "decimal"] };
-        check_keys(value.as_table().unwrap_or_default(), known, "beside `csv`", &mut self.findings);
-        let heading =
-            value.get("value").map(|heading| expect_text(heading, &mut self.findings)).transpose()?;
-        let (table, conventions) = self.open_csv(value)?;
-        let numbers = match indices {
-            [down] => read_vector(&table, &self.sets[down.set], heading, conventions),
-            [down, across] => read_matrix(&table, &self.sets[down.set], &self.sets[across.set], conventions),
-            _ => {
-                let help =
-                    "give the key one set or two, as in `\"C[age, age]\"`; data over time goes in [series]";
-                return Err(self.findings.error_with(
-                    value.place,
-                    "a CSV file holds a vector or a matrix",
-                    help,
-                ));
-            }
-        };
-        numbers.map_err(|diagnostic| self.findings.data_error(value.place, diagnostic))
-    }
-
-    /// The file that the table `value` names under `csv`, and how to read it.
-    pub(super) fn open_csv(&mut self, value: &Value) -> Lowered<(Arc<Table>, Conventions)> {
-        let marks = [(".", DecimalMark::Point), (",", DecimalMark::Comma)];
-        let decimal =
-            value.get("decimal").map(|mark| choose(mark, &marks, &mut self.findings)).transpose()?;
-        let file = value.get("csv").ok_or(Stop::Failed)?;
-        let name = expect_text(file, &mut self.findings)?;
-        if !self.findings.has_room(file.place) {
-            return Err(Stop::Failed);
-        }
-        let table = self.source.table(name).map_err(|error| match error {
-            DataError::Malformed(diagnostic) => self.findings.data_error(file.place, diagnostic),
-            DataError::Unreadable(cause) => {
-                let help = self.source.data_path(name).map(|path| {
-                    format!("paths start from the problem file's folder, so this is `{}`", path.display())
-                });
-                self.findings.error_with_search(file.place, format!("cannot read `{name}`: {cause}"), || help)
-            }
-        })?;
-        self.spend(table.cell_count() / 16, file.place)?;
-        self.tables.insert(name.to_owned(), Arc::clone(&table));
-        Ok((table, Conventions { decimal, ..self.calendar.conventions }))
     }
 }

@@ -21,7 +21,7 @@ const FILLERS: [&str; 5] = ["st", "nd", "rd", "th", "of"];
 const CLOCKS: [&str; 4] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
 
 /// How to read a date such as 01/02/2021, which does not show its own order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum DateOrder {
     Day,
     Month,
@@ -77,12 +77,11 @@ pub fn parse_date(text: &str, order: DateOrder) -> Option<NaiveDateTime> {
     let mut numbers: Vec<&str> = Vec::new();
     let mut named_month = None;
     for word in words(&date) {
-        let abbreviates = |name: &&str| word.len() >= 3 && name.starts_with(word);
         if word.starts_with(|c: char| c.is_ascii_digit()) {
             numbers.push(word);
-        } else if let Some(month) = MONTHS.iter().position(abbreviates) {
-            named_month = Some(month as u32 + 1);
-        } else if !WEEKDAYS.iter().any(abbreviates) && !FILLERS.contains(&word) {
+        } else if let Some(month) = month_named(word) {
+            named_month = Some(month);
+        } else if !is_weekday(word) && !FILLERS.contains(&word) {
             return None;
         }
     }
@@ -99,6 +98,19 @@ pub fn parse_date(text: &str, order: DateOrder) -> Option<NaiveDateTime> {
         _ => return None,
     };
     Some(NaiveDate::from_ymd_opt(full_year(year)?, month, day.parse().ok()?)?.and_time(clock))
+}
+
+fn abbreviates(word: &str, name: &str) -> bool {
+    word.len() >= 3 && name.starts_with(word)
+}
+
+/// The number of the month that `word`, in lower case, names.
+pub(super) fn month_named(word: &str) -> Option<u32> {
+    MONTHS.iter().zip(1..).find(|(name, _)| abbreviates(word, name)).map(|(_, month)| month)
+}
+
+pub(super) fn is_weekday(word: &str) -> bool {
+    WEEKDAYS.iter().any(|name| abbreviates(word, name))
 }
 
 /// Two digits mean 1969 to 2068, as in POSIX.
@@ -121,7 +133,7 @@ fn split_clock(text: &str) -> Option<(&str, NaiveTime)> {
 }
 
 /// The runs of digits and the runs of letters.
-fn words(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     let is_separator = |c: char| c.is_whitespace() || "-/.,–".contains(c);
     let mut rest = text;
     std::iter::from_fn(move || {

@@ -26,35 +26,44 @@ pub enum ReadError {
 
 /// The text of a file of at most `limit` bytes, with its lines ended by `\n`.
 pub fn read_text(path: &Path, limit: usize) -> Result<String, ReadError> {
+    let mut bytes = Vec::new();
+    open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limit {
+        return Err(ReadError::TooLarge(limit));
+    }
+    if is_workbook(&bytes) { Err(ReadError::Workbook) } else { decode_as(&bytes, utf16_of(&bytes)) }
+}
+
+pub(super) fn open(path: &Path) -> Result<File, ReadError> {
     if path.is_dir() {
         return Err(ReadError::Folder);
     }
-    let file = File::open(path).map_err(|error| {
+    File::open(path).map_err(|error| {
         if error.kind() == io::ErrorKind::NotFound { ReadError::Missing } else { error.into() }
-    })?;
-    let mut bytes = Vec::new();
-    file.take(limit as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > limit { Err(ReadError::TooLarge(limit)) } else { decode(&bytes) }
+    })
 }
 
-fn decode(bytes: &[u8]) -> Result<String, ReadError> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err(ReadError::Workbook);
-    }
-    let text = match Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes)) {
-        Some((encoding, mark)) if encoding != UTF_8 => {
-            encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-        }
-        _ => Some(decode_bytewise(bytes)),
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
+}
+
+pub(super) fn decode_as(bytes: &[u8], utf16: Option<&'static Encoding>) -> Result<String, ReadError> {
+    let text = match utf16 {
+        Some(encoding) => encoding.decode_without_bom_handling_and_without_replacement(bytes),
+        None => Some(decode_bytewise(bytes)),
     };
     text.filter(|text| !text.contains('\0')).map(|text| normalize(&text)).ok_or(ReadError::NotText)
 }
 
-/// Text has zero bytes only in UTF-16, where they are the high halves of ASCII characters.
-fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+/// The kind of UTF-16 that a file starting with `bytes` is in, if any. Without a byte-order mark,
+/// it shows in the zero bytes that are the high halves of ASCII characters.
+pub(super) fn utf16_of(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        return (encoding != UTF_8).then_some(encoding);
+    }
     let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     let mut orders = [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter();
-    orders.find(|&(_, high)| zeros(high) > bytes.len() / 4).map(|(encoding, _)| (encoding, 0))
+    orders.find(|&(_, high)| zeros(high) > bytes.len() / 4).map(|(encoding, _)| encoding)
 }
 
 /// UTF-8 or Windows-1252; or UTF-8 with a few bytes that an older editor has left in it.

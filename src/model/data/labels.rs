@@ -1,7 +1,7 @@
 //! The labels of a set, and how a file's spelling of one is recognised.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use crate::expr::{canonical, is_blank};
 
@@ -25,38 +25,36 @@ impl Labels {
         &self.labels[position]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &str> {
+    pub fn iter(&self) -> impl Iterator<Item = &str> + Clone {
         self.labels.iter().map(String::as_str)
     }
 
     pub fn position(&self, label: &str) -> Option<usize> {
         self.labels.get_index_of(label)
     }
-
-    /// Finds the label that a cell means: its exact spelling, or the only one that it resembles.
-    pub(super) fn matcher(&self) -> impl Fn(&str) -> Option<usize> {
-        let mut resembling: FxHashMap<String, Option<usize>> = FxHashMap::default();
-        for (position, label) in self.iter().enumerate() {
-            for spelling in [loosely(label), loosely(&as_r_column(label))] {
-                let found = resembling.entry(spelling).or_insert(Some(position));
-                *found = found.filter(|&other| other == position);
-            }
-        }
-        move |cell| self.position(cell).or_else(|| *resembling.get(&loosely(cell))?)
-    }
 }
 
 /// `text` without what spreadsheets and typists vary: case, spaces, the kind of dash, the
-/// apostrophe that marks a cell as text, and the `.0` of a whole number.
+/// apostrophe that marks a cell as text, and the zeros around a whole number.
 pub(super) fn loosely(text: &str) -> String {
     let text = text.trim_start_matches('\'');
-    let text = text.strip_suffix(".0").filter(|whole| whole.parse::<u64>().is_ok()).unwrap_or(text);
+    if let Some(whole) = whole_number(text) {
+        return whole.to_string();
+    }
     let plain = |c| match c {
         '‐'..='—' | '−' => '-',
         '‘' | '’' => '\'',
         _ => c,
     };
     canonical(text).chars().filter(|&c| !is_blank(c)).map(plain).flat_map(char::to_lowercase).collect()
+}
+
+/// The number that `3`, `003`, `3.0`, `3,0` and NumPy's `3.000e+00` all are.
+pub(super) fn whole_number(text: &str) -> Option<u64> {
+    let has_mark = text.contains('.') && text.starts_with(|c: char| c.is_ascii_digit());
+    let number =
+        || text.parse::<f64>().ok().filter(|number| has_mark && number.fract() == 0.0 && *number < 1e15);
+    text.strip_suffix(",0").unwrap_or(text).parse().ok().or_else(|| Some(number()? as u64))
 }
 
 /// What R's data frames make of a column name: `0-5` becomes `X0.5`.

@@ -1,222 +1,277 @@
-//! Tables with a header row and a column of times or dates.
+//! Data over time: the samples of a series, or of each element of an indexed one.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
-use chrono::{NaiveDate, NaiveDateTime};
-use rustc_hash::FxHashSet;
+use super::account::{counted, rounded};
+use super::combine::{Fault, Joiner, check_one_series};
+use super::key::{Entry, Layout, Times};
+use super::{Account, Combine, Labels, Read, Request, Sample, Table};
+use crate::model::Interpolation;
+use crate::model::limits::{MAX_INTERVALS, MAX_TERMS};
 
-use super::labelled::too_wide;
-use super::labels::{as_r_column, loosely};
-use super::table::Row;
-use super::{Calendar, DateOrder, Read, Sample, Table, parse_date};
-use crate::model::spelling::suggest;
+/// The share of the horizon that data must cover to draw no warning.
+const ENOUGH_COVER: f64 = 0.5;
 
-/// The headings under which a column of times is looked for, if none is named.
-const TIME_HEADINGS: [&str; 5] = ["time", "t", "day", "days", "date"];
+/// How far before the start of a period a time may lie, through rounding, and still be in it.
+const PERIOD_ROUNDING: f64 = 1e-9;
 
-/// The day that spreadsheets number 0.
-const SERIAL_ORIGIN: Option<NaiveDate> = NaiveDate::from_ymd_opt(1899, 12, 30);
-
-/// Numbers that are dates this near `start_date` are not meant as times: 20 years, in days.
-const PLAUSIBLE_DAYS: f64 = 7305.0;
-
-/// The rows under a header.
-pub(super) struct Records<'t> {
-    pub header: Row<'t>,
-    pub rows: Vec<Row<'t>>,
-    /// 1 where the rows start with R's row numbers, for which the header has no cell.
-    shift: usize,
+/// What the problem does with a table of data over time.
+pub struct SeriesUse<'u> {
+    pub name: &'u str,
+    pub sets: &'u [&'u Labels],
+    /// The column of each element, unless `value` names one for all or the table is a long one.
+    pub headings: &'u [String],
+    pub are_headings_stated: bool,
+    /// The horizon, with a free end at its guess.
+    pub start: f64,
+    pub end: f64,
+    pub is_end_free: bool,
+    /// `None` for observations, which are all used, and of which any may be missing.
+    pub interpolation: Option<Interpolation>,
 }
 
-/// The times and values of a series, in order of time.
+/// The samples of each element, in order of time; or one list, if all elements share it.
 pub fn read_series(
     table: &Arc<Table>,
-    time: Option<&str>,
-    value: &str,
-    calendar: Calendar,
-) -> Read<Vec<Sample>> {
-    let records = Records::new(table, &[value].into_iter().chain(time).collect::<Vec<_>>())?;
-    let column = records.require(value)?;
-    let time_column = match time {
-        Some(heading) => records.require(heading)?,
-        None => records.time_column(|heading| heading == records.heading(column))?,
-    };
-    let (times, what) = (records.times(time_column, calendar)?, format!("`{value}`"));
-    let mut points = Vec::with_capacity(times.len());
-    for (row, time) in records.rows.iter().zip(times) {
-        let value = row.is_number(column).then(|| row.number(column, &what, calendar.conventions));
-        points.push((time, value.transpose()?, row));
-    }
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    points.dedup_by(|a, b| (a.0, a.1) == (b.0, b.1));
-    if let Some(pair) = points.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        let row = pair[1].2;
-        let message = format!("the time `{}` appears twice, with different values", row.cell(time_column));
-        return Err(row
-            .error(time_column, message)
-            .with_help("for a jump, use `interpolate = \"step\"`".to_owned()));
-    }
-    let sample = |(time, value, row): (f64, Option<f64>, &Row<'_>)| Sample {
-        time,
-        last_time: time,
-        value,
-        table: Arc::clone(table),
-        time_cell: (row.index, time_column),
-        value_cell: (row.index, column),
-    };
-    Ok(points.into_iter().map(sample).collect())
-}
-
-impl<'t> Records<'t> {
-    /// Takes as the header the last row above the data that has the most of `headings`.
-    pub fn new(table: &'t Table, headings: &[&str]) -> Read<Self> {
-        let wanted: FxHashSet<String> = headings.iter().map(|heading| loosely(heading)).collect();
-        let score = |row: &Row<'_>| {
-            (row.filled().filter(|(_, cell)| wanted.contains(&loosely(cell))).count(), row.width() > 1)
-        };
-        let is_data = |row: &Row<'_>| {
-            let starts_with_datum = row.filled().next().is_some_and(|(column, _)| row.is_datum(column));
-            row.width() > 1 && starts_with_datum && !row.is_remark() && score(row).0 == 0
-        };
-        let header = table.rows().take_while(|row| !is_data(row)).max_by_key(score).ok_or_else(|| {
-            let help = format!(
-                "add a first row that names the columns, such as `{}`",
-                headings.first().unwrap_or(&"time")
-            );
-            table.error("the file has no header row").with_help(help)
+    series: &SeriesUse<'_>,
+    request: &Request,
+) -> Read<(Vec<Vec<Sample>>, Account)> {
+    let mut account = Account::of(table);
+    let (layout, times) = Layout::by_time(table, series, request, &mut account)?;
+    let joiner = Joiner::new(&layout, request);
+    let mut reader =
+        Reader { table, series, request, layout: &layout, times: &times, joiner, account, span: None };
+    let (mut entries, mut elements) = (layout.entries()?, vec![Vec::new(); layout.size()]);
+    let mut room = MAX_TERMS;
+    for group in entries.chunk_by_mut(|a, b| a.element == b.element) {
+        let samples = reader.samples(group)?;
+        room = room.checked_sub(samples.len()).ok_or_else(|| {
+            table.error(format!("the series have more points than the limit of {MAX_TERMS}"))
         })?;
-        let rows: Vec<Row<'_>> = table.rows().skip(header.index + 1).filter(|row| !row.is_remark()).collect();
-        if rows.is_empty() {
-            return Err(header.error(0, "there are no rows of data under the header"));
-        }
-        let is_numbered = |(row, number): (&Row<'_>, usize)| {
-            row.has_one_more_cell_than(header) && row.cell(0) == number.to_string()
-        };
-        let shift = usize::from(rows.iter().zip(1..).all(is_numbered));
-        match rows.iter().find(|row| row.width() > header.width() + shift) {
-            Some(&row) => Err(too_wide(row, header.width())),
-            None => Ok(Self { header, rows, shift }),
-        }
+        elements[group[0].element] = samples;
     }
-
-    fn heading(&self, column: usize) -> &'t str {
-        self.header.cell(column - self.shift)
+    for (element, samples) in elements.iter_mut().enumerate().filter(|(_, samples)| samples.is_empty()) {
+        samples.push(reader.filled(element)?);
     }
-
-    /// The columns headed `name`: exactly, or failing that loosely, unless the heading `is_taken`.
-    pub fn columns(&self, name: &str, is_taken: impl Fn(&str) -> bool) -> Vec<usize> {
-        let matching = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
-            self.header
-                .filled()
-                .filter(|(_, cell)| test(cell))
-                .map(|(column, _)| column + self.shift)
-                .collect()
-        };
-        let exact = matching(&|cell| cell == name || cell.strip_prefix('\'') == Some(name));
-        if !exact.is_empty() {
-            return exact;
-        }
-        let (loose, in_r) = (loosely(name), as_r_column(name));
-        matching(&|cell| (cell == in_r || loosely(cell) == loose) && !is_taken(cell))
-    }
-
-    /// The one column headed `name`.
-    fn require(&self, name: &str) -> Read<usize> {
-        self.only(name, &self.columns(name, |_| false))
-    }
-
-    /// The single one of `columns`, which are those headed `name`.
-    pub fn only(&self, name: &str, columns: &[usize]) -> Read<usize> {
-        match *columns {
-            [column] => Ok(column),
-            [] => {
-                let help = suggest(name, "columns", self.header.filled().map(|(_, cell)| cell));
-                Err(self.header.error(0, format!("there is no column `{name}`")).with_help(help))
-            }
-            [_, second, ..] => {
-                Err(self.header.error(second - self.shift, format!("the column `{name}` appears twice")))
-            }
-        }
-    }
-
-    /// The column with a usual heading for times, such as `time` or `Time (days)`.
-    pub fn time_column(&self, is_taken: impl Fn(&str) -> bool) -> Read<usize> {
-        let first_word = |cell: &str| loosely(cell.split([' ', '(', '[']).next().unwrap_or(cell));
-        let headed = |heading: &&str| {
-            self.header
-                .filled()
-                .find(|(_, cell)| *cell == "time" || (first_word(cell) == *heading && !is_taken(cell)))
-        };
-        let found = TIME_HEADINGS.iter().find_map(headed).map(|(column, _)| column + self.shift);
-        found.ok_or_else(|| {
-            self.header.error(0, "there is no column of times").with_help("head it `time`".to_owned())
-        })
-    }
-
-    /// The times in `column`: numbers as they are, and dates as days from the start date.
-    pub fn times(&self, column: usize, calendar: Calendar) -> Read<Vec<f64>> {
-        let first = self.rows[0];
-        if first.is_number(column) || !first.is_datum(column) {
-            let numbers = self.rows.iter().map(|row| row.number(column, "the time", calendar.conventions));
-            let numbers = numbers.collect::<Read<Vec<f64>>>()?;
-            let Some(dates) = calendar.start_date.and_then(|start| numbered_dates(&numbers, start)) else {
-                return Ok(numbers);
-            };
-            return Ok(dates.into_iter().filter_map(|date| calendar.time_of(date)).collect());
-        }
-        let dates = self.dates(column, calendar.conventions.dates)?;
-        dates.iter().map(|&date| calendar.time_of(date)).collect::<Option<_>>().ok_or_else(|| {
-            let help = format!("add the date of time 0 to [time], as in `start_date = {}`", dates[0].date());
-            first.error(column, "the times are dates, but the problem has no `start_date`").with_help(help)
-        })
-    }
-
-    /// The dates in `column`, by the `stated` order or else the only one that fits them all.
-    fn dates(&self, column: usize, stated: Option<DateOrder>) -> Read<Vec<NaiveDateTime>> {
-        let orders =
-            stated.as_ref().map_or(DateOrder::usual_for(self.rows[0].cell(column)), std::slice::from_ref);
-        let read =
-            |order| self.rows.iter().map_while(|row| parse_date(row.cell(column), order)).collect::<Vec<_>>();
-        let mut readings: Vec<(DateOrder, Vec<NaiveDateTime>)> =
-            orders.iter().map(|&order| (order, read(order))).collect();
-        readings.sort_by_key(|(_, dates)| Reverse(dates.len()));
-        let (order, dates) = readings.remove(0);
-        if let Some(row) = self.rows.get(dates.len()) {
-            let message = format!("`{}` is not a date like those above it", row.cell(column));
-            return Err(row.error(column, message).with_help("write every date as in 2021-03-31".to_owned()));
-        }
-        for (other_order, others) in readings.iter().filter(|(_, others)| others.len() == dates.len()) {
-            if let Some(k) = (0..dates.len()).find(|&k| dates[k] != others[k]) {
-                let (row, one, other) = (self.rows[k], order.name(), other_order.name());
-                let message = format!(
-                    "the date `{}` is ambiguous: it is {} {one} and {} {other}",
-                    row.cell(column),
-                    dates[k].date(),
-                    others[k].date()
-                );
-                let help = format!(
-                    "write dates as in 2021-03-31, or add `date_order = \"{one}\"` or `\"{other}\"` to [time]"
-                );
-                return Err(row.error(column, message).with_help(help));
-            }
-        }
-        Ok(dates)
-    }
+    let mut account = reader.finish()?;
+    let values = || elements.iter().flatten().filter_map(|sample| sample.value);
+    (account.count, account.total) = (values().count(), Some(rounded(values().sum())));
+    Ok((elements, account))
 }
 
-/// The dates that `numbers` are, if all are near `start`: a spreadsheet's serial numbers, or 20210331.
-fn numbered_dates(numbers: &[f64], start: NaiveDate) -> Option<Vec<NaiveDateTime>> {
-    let serial = |number: f64| {
-        let elapsed = chrono::TimeDelta::try_seconds((number * 86_400.0).round() as i64)?;
-        NaiveDateTime::from(SERIAL_ORIGIN?)
-            .checked_add_signed(elapsed)
-            .filter(|_| number > 2.0 * PLAUSIBLE_DAYS)
-    };
-    let compact = |number: f64| parse_date(&number.to_string(), DateOrder::Year);
-    let is_near = |date: &NaiveDateTime| ((date.date() - start).num_days().abs() as f64) < PLAUSIBLE_DAYS;
-    numbers
-        .iter()
-        .map(|&number| [serial(number), compact(number)].into_iter().flatten().find(is_near))
-        .collect()
+struct Reader<'r> {
+    table: &'r Arc<Table>,
+    series: &'r SeriesUse<'r>,
+    request: &'r Request,
+    layout: &'r Layout<'r>,
+    times: &'r Times,
+    joiner: Joiner<'r>,
+    account: Account,
+    /// The first and the last time with a value, and the time until which that one is recent.
+    span: Option<[f64; 3]>,
+}
+
+/// The entries at one time, or in one period, and what they come to.
+struct Point<'e> {
+    time: f64,
+    entries: &'e [Entry],
+    value: Result<f64, Fault>,
+}
+
+impl Reader<'_> {
+    /// The samples of the element that has these `entries`.
+    fn samples(&mut self, entries: &mut [Entry]) -> Read<Vec<Sample>> {
+        let (times, start, every) = (self.times, self.series.start, self.request.every);
+        let period_of = |entry: &Entry| {
+            let time = times.of(entry);
+            every.map_or(time, |every| start + every * ((time - start) / every + PERIOD_ROUNDING).floor())
+        };
+        entries.sort_by(|a, b| times.of(a).total_cmp(&times.of(b)));
+        let early = entries.partition_point(|entry| every.is_some() && period_of(entry) < start);
+        if early > 0 {
+            self.account.note("the rows before the start are in no period, and are left out".to_owned());
+        }
+        let periods = entries[early..].chunk_by(|a, b| period_of(a) == period_of(b));
+        let points = periods.map(|entries| Point {
+            time: period_of(&entries[0]),
+            entries,
+            value: self.joiner.join(entries),
+        });
+        let points = points.collect();
+        let points = self.without_faults(points)?;
+        self.check_joins(&points)?;
+        self.extend_span(&points);
+        let samples =
+            points.iter().map(|point| self.sample(point.time, point.value.ok(), point.entries)).collect();
+        self.with_empty_periods(samples, entries)
+    }
+
+    /// Drops the points with a fault that are never used, and fails on the others. Observations
+    /// keep those that are missing.
+    fn without_faults<'e>(&self, mut points: Vec<Point<'e>>) -> Read<Vec<Point<'e>>> {
+        let is_missing = |point: &Point<'_>| matches!(point.value, Err(Fault::Missing(_)));
+        let are_observations = self.series.interpolation.is_none();
+        if self.request.skips_missing && !are_observations {
+            points.retain(|point| !is_missing(point));
+        }
+        let used = self.used(&points);
+        for (k, point) in points.iter().enumerate() {
+            match point.value {
+                Err(Fault::Repeated) => {
+                    let (row, column) = self.times.cell(&self.layout.records, &point.entries[0]);
+                    let what = format!("the time `{}`", self.table.row(row).cell(column));
+                    return Err(self.joiner.explain(Fault::Repeated, point.entries, &what, true));
+                }
+                Err(fault) if used.contains(&k) && !(are_observations && is_missing(point)) => {
+                    let heading = self.layout.records.heading(point.entries[0].column);
+                    return Err(self.joiner.explain(fault, point.entries, &format!("`{heading}`"), true));
+                }
+                _ => {}
+            }
+        }
+        points.retain(|point| point.value.is_ok() || are_observations);
+        Ok(points)
+    }
+
+    /// The points that bear on the horizon.
+    fn used(&self, points: &[Point<'_>]) -> std::ops::Range<usize> {
+        let Some(interpolation) = self.series.interpolation else { return 0..points.len() };
+        let first = points.partition_point(|point| point.time <= self.series.start).saturating_sub(1);
+        let inside = points.partition_point(|point| self.series.is_end_free || point.time < self.series.end);
+        first..(inside + usize::from(interpolation == Interpolation::Linear)).max(first + 1)
+    }
+
+    /// Without periods, a sum means something only if the same groups report at each time.
+    fn check_joins(&mut self, points: &[Point<'_>]) -> Read<()> {
+        if self.request.every.is_some() {
+            return Ok(());
+        }
+        if points.iter().all(|point| point.entries.len() == 1) {
+            let single: Vec<_> =
+                points.iter().filter_map(|point| Some((point.entries[0], point.value.ok()?))).collect();
+            return check_one_series(self.layout, &single, self.request, &mut self.account);
+        }
+        let used = self.used(points);
+        let sizes = points.iter().take(used.end).skip(used.start).map(|point| point.entries.len());
+        if let (Some(fewest), Some(most), Some(Combine::Sum)) =
+            (sizes.clone().min(), sizes.max(), self.request.combine)
+            && fewest < most
+        {
+            self.account.warn(format!(
+                "from {fewest} to {most} rows are summed at each time; if some do not report every time, sum by period, as in `every = 7`"
+            ));
+        }
+        Ok(())
+    }
+
+    fn sample(&self, time: f64, value: Option<f64>, entries: &[Entry]) -> Sample {
+        let (records, last) = (&self.layout.records, &entries[entries.len() - 1]);
+        let (time_cell, value_cell) =
+            (self.times.cell(records, last), (records.rows[last.row].index, last.column));
+        Sample {
+            time,
+            last_time: self.times.of(last).max(time),
+            value,
+            table: Arc::clone(self.table),
+            time_cell,
+            value_cell,
+        }
+    }
+
+    /// Gives each period without rows its sum of 0, or else the value of `fill`. For a series, one
+    /// after the last keeps that from extending.
+    fn with_empty_periods(&self, samples: Vec<Sample>, entries: &[Entry]) -> Read<Vec<Sample>> {
+        let empty = if self.request.combine == Some(Combine::Sum) { Some(0.0) } else { self.request.fill };
+        let (Some(every), Some(_), start) = (self.request.every, empty, self.series.start) else {
+            return Ok(samples);
+        };
+        let number = |time: f64| ((time - start) / every + PERIOD_ROUNDING).floor();
+        let mut occupied: Vec<f64> = entries.iter().map(|entry| number(self.times.of(entry))).collect();
+        occupied.dedup();
+        let is_series = self.series.interpolation.is_some();
+        let last = (occupied[occupied.len() - 1] + f64::from(is_series)).max(0.0);
+        if last > MAX_INTERVALS as f64 {
+            return Err(self
+                .table
+                .error(format!("`every` makes more periods than the limit of {MAX_INTERVALS}")));
+        }
+        let first = if is_series { 0 } else { occupied[0].max(0.0) as usize };
+        let is_empty =
+            |period: &f64| occupied.get(occupied.partition_point(|other| other < period)) != Some(period);
+        let periods = (first..=last as usize).map(|period| period as f64).filter(is_empty);
+        let added = periods.map(|period| self.sample(start + every * period, empty, &entries[..1]));
+        let mut samples: Vec<Sample> = samples.into_iter().chain(added).collect();
+        samples.sort_by(|a, b| a.time.total_cmp(&b.time));
+        Ok(samples)
+    }
+
+    /// The one sample of an element for which the table has no value.
+    fn filled(&mut self, element: usize) -> Read<Sample> {
+        let heading = self.series.headings.get(element).map_or(self.series.name, String::as_str);
+        let Some(fill) = self.request.fill else {
+            let help = "`fill = 0` gives a value to what the table lacks".to_owned();
+            return Err(self.table.error(format!("there is no value for `{heading}`")).with_help(help));
+        };
+        self.account.note(format!("a series that the table lacks is {fill} throughout"));
+        let (time, cell) = (self.series.start, (self.layout.records.header.index, 0));
+        Ok(Sample {
+            time,
+            last_time: time,
+            value: Some(fill),
+            table: Arc::clone(self.table),
+            time_cell: cell,
+            value_cell: cell,
+        })
+    }
+
+    /// Widens the span to the points of one more element.
+    fn extend_span(&mut self, points: &[Point<'_>]) {
+        let times: Vec<f64> =
+            points.iter().filter(|point| point.value.is_ok()).map(|point| point.time).collect();
+        let (Some(&first), Some(&last)) = (times.first(), times.last()) else { return };
+        let until = last + self.request.every.unwrap_or(last - times[times.len().saturating_sub(2)]);
+        let own = [first, last, until];
+        self.span =
+            Some(self.span.map_or(own, |span| [span[0].min(first), span[1].max(last), span[2].max(until)]));
+    }
+
+    fn finish(mut self) -> Read<Account> {
+        let SeriesUse { start, end, name, .. } = *self.series;
+        let spelt = |time: f64| {
+            let date = self.request.calendar.date_at(time).filter(|_| self.times.are_dates);
+            date.map_or(rounded(time).to_string(), |date| date.to_string())
+        };
+        let beyond = match (self.request.every, self.request.combine) {
+            (Some(_), Some(Combine::Sum)) => "the other periods sum to 0",
+            _ => "the end values extend outward",
+        };
+        if let Some([first, last, until]) = self.span {
+            let (from, to) = (spelt(first), spelt(last));
+            let cover = (until.min(end) - first.max(start)) / (end - start);
+            let times = format!("the times of `{name}`, {from} to {to},");
+            match self.series.interpolation {
+                Some(_) if first > end || until < start => {
+                    self.account.warn(format!("{times} all lie outside the horizon"))
+                }
+                Some(_) if cover < ENOUGH_COVER => {
+                    self.account.warn(format!(
+                        "{times} cover only {:.0}% of the horizon; {beyond}",
+                        100.0 * cover.max(0.0)
+                    ));
+                }
+                Some(_) if cover < 1.0 => self
+                    .account
+                    .note(format!("they cover {:.0}% of the horizon; {beyond}", (100.0 * cover).floor())),
+                _ => {}
+            }
+            (self.account.from, self.account.to) = (Some(from), Some(to));
+        } else if self.request.every.is_some() {
+            self.account.warn(format!(
+                "the {} of `{name}` all lie outside the horizon",
+                counted(self.layout.records.rows.len(), "row")
+            ));
+        }
+        self.joiner.finish(&mut self.account)?;
+        Ok(self.account)
+    }
 }

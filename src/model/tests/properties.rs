@@ -6,9 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::expr::tests::seeded;
-use crate::model::data::{
-    Calendar, Conventions, DateOrder, Labels, Table, parse_date, read_matrix, read_series, read_vector,
-};
+use crate::model::data::{DateOrder, parse_date};
 use crate::model::{Source, examples};
 
 const INSERTIONS: [&str; 30] = [
@@ -44,33 +42,6 @@ const INSERTIONS: [&str; 30] = [
     "{}",
 ];
 
-const CELLS: [&str; 20] = [
-    "a",
-    "b",
-    "t",
-    "v",
-    "1",
-    "2,5",
-    "1.234",
-    "01/02/2021",
-    "2021-03-01",
-    "12:30",
-    "é",
-    "#",
-    "\"",
-    " ",
-    ",",
-    ",",
-    ";",
-    "\t",
-    "\n",
-    "\n",
-];
-
-/// The delimiter and the decimal mark.
-const DIALECTS: [(&str, &str); 7] =
-    [(",", "."), (", ", "."), (";", ","), (";", "."), ("\t", ","), ("\t", "."), ("|", ".")];
-
 /// Spellings of a date that show their own order, and spellings that need to be told it.
 const PLAIN_DATES: [&str; 9] = [
     "%F",
@@ -85,22 +56,6 @@ const PLAIN_DATES: [&str; 9] = [
 ];
 const ORDERED_DATES: [(&str, DateOrder); 3] =
     [("%d/%m/%Y", DateOrder::Day), ("%-d.%-m.%y", DateOrder::Day), ("%-m/%-d/%Y 12:00 AM", DateOrder::Month)];
-
-fn labels() -> Labels {
-    Labels::new("set", ["a", "b", "c d"].map(str::to_owned))
-}
-
-/// A label with its position, or the corner.
-fn heading(position: Option<usize>, upper_case: bool) -> String {
-    let label = position.map(|position| labels().get(position).to_owned()).unwrap_or_default();
-    if upper_case { label.to_uppercase() } else { label }
-}
-
-fn orders() -> impl Strategy<Value = Vec<Option<usize>>> {
-    Just(vec![0, 1, 2])
-        .prop_shuffle()
-        .prop_map(|order| [None].into_iter().chain(order.into_iter().map(Some)).collect())
-}
 
 proptest! {
     #![proptest_config(seeded(2000))]
@@ -126,45 +81,6 @@ proptest! {
             }
             Err(error) => prop_assert!(error.to_string().starts_with("damaged.toml:")),
         }
-    }
-
-    #[test]
-    fn any_data_file_gives_numbers_or_an_error_that_names_it(cells in vec(select(&CELLS[..]), 0..40)) {
-        let calendar = Calendar { start_date: NaiveDate::from_ymd_opt(2021, 1, 1), ..Calendar::default() };
-        let outcomes = match Table::parse("data.csv", cells.concat()).map(std::sync::Arc::new) {
-            Err(error) => vec![Err(error)],
-            Ok(table) => vec![
-                read_matrix(&table, &labels(), &labels(), Conventions::default()),
-                read_vector(&table, &labels(), None, Conventions::default()),
-                read_vector(&table, &labels(), Some("v"), Conventions::default()),
-                read_series(&table, None, "v", calendar)
-                    .map(|points| points.iter().map(|point| point.value.unwrap_or_default()).collect()),
-            ],
-        };
-        for outcome in outcomes {
-            match outcome {
-                Ok(numbers) => prop_assert!(!numbers.is_empty() && numbers.iter().all(|x| x.is_finite())),
-                Err(error) => prop_assert!(error.to_string().starts_with("data.csv:")),
-            }
-        }
-    }
-
-    #[test]
-    fn a_matrix_reads_back_from_any_dialect_and_order(
-        entries in vec(-1e6..1e6_f64, 9),
-        (rows, columns) in (orders(), orders()),
-        (delimiter, decimal) in select(&DIALECTS[..]),
-        (quote, title) in (select(vec!["", "\""]), select(vec!["", "Contacts, 2021; by age\n\n"])),
-        upper_case: bool,
-    ) {
-        let cell = |row: Option<usize>, column: Option<usize>| match row.zip(column) {
-            Some((row, column)) => entries[3 * row + column].to_string().replace('.', decimal),
-            None => format!("{quote}{}{quote}", heading(row.or(column), upper_case)),
-        };
-        let line = |&row| columns.iter().map(|&column| cell(row, column)).collect::<Vec<_>>().join(delimiter);
-        let text = title.to_owned() + &rows.iter().map(line).collect::<Vec<_>>().join("\n");
-        let table = Table::parse("data.csv", text).unwrap();
-        prop_assert_eq!(read_matrix(&table, &labels(), &labels(), Conventions::default()), Ok(entries));
     }
 
     #[test]

@@ -101,6 +101,8 @@ pub fn telling_amount(
         problem.load_sample(trajectory, sample, &mut registers);
         tape.evaluate(&mut registers, &mut before);
         registers[register] += step;
+        let lags = problem.running().lags().zip(&problem.lags).filter(|(_, lag)| lag.source == symbol);
+        lags.for_each(|(place, _)| registers[place] += step);
         tape.evaluate(&mut registers, &mut after);
         for ((before, after), size) in before.iter().zip(&after).zip(sizes.iter().cycle()) {
             amount = amount.min(size * step / ((after - before).abs() * iterate.timeline.length()));

@@ -181,6 +181,7 @@ fn split_states(
     others: &[Expr],
 ) -> (Vec<usize>, Vec<usize>) {
     let mut needed: FxHashSet<Symbol> = graph.symbols(others).into_iter().collect();
+    needed.extend(problem.lags.iter().map(|lag| lag.source));
     for (state, formula) in problem.stages.iter().flat_map(|stage| stage.dynamics.iter().enumerate()) {
         let own = Symbol::State(state);
         // In discrete time a tally appears in its own update, as in C + cases.

@@ -4,6 +4,8 @@
 //! almost linearly, and no step can make x negative. The offset ε serves a state that starts
 //! empty, and fades once that has filled.
 
+use rustc_hash::FxHashMap;
+
 use super::outbreak::infected_states;
 use super::rewrite;
 use crate::direct::Iterate;
@@ -69,6 +71,8 @@ impl Logarithms {
             [self.start - later, 1.0 / self.fading_time, LASTING].map(|value| graph.constant(value));
         let time = graph.symbol(Symbol::Time);
         let elapsed = graph.sub(start, time);
+        // Before the start a state keeps its initial value.
+        let elapsed = if later < 0.0 { graph.binary(Binary::Min, elapsed, Expr::ZERO) } else { elapsed };
         let scaled = graph.mul(rate, elapsed);
         let square = graph.mul(scaled, scaled);
         let exponent = graph.neg(square);
@@ -80,14 +84,18 @@ impl Logarithms {
         let graph = &mut problem.graph;
         let (fade, next_fade) = (self.fade_expr(graph, 0.0), self.fade_expr(graph, 1.0));
         let fade_rate = graph.derivative(fade, Symbol::Time);
-        let mut originals = vec![None; problem.states.len()];
+        let mut originals = FxHashMap::default();
         for &(state, offset) in &self.offsets {
-            let (y, offset) = (graph.symbol(Symbol::State(state)), graph.constant(offset));
-            let (grown, shift) = (graph.unary(Unary::Exp, y), graph.mul(offset, fade));
-            originals[state] = Some(graph.sub(grown, shift));
+            let lags = problem.lags.iter().enumerate().filter(|(_, lag)| lag.source == Symbol::State(state));
+            let lags = lags.map(|(index, lag)| (Symbol::Lag(index), lag.delay));
+            for (symbol, delay) in lags.chain([(Symbol::State(state), 0.0)]) {
+                let (y, offset, fade) =
+                    (graph.symbol(symbol), graph.constant(offset), self.fade_expr(graph, -delay));
+                let (grown, shift) = (graph.unary(Unary::Exp, y), graph.mul(offset, fade));
+                originals.insert(symbol, graph.sub(grown, shift));
+            }
         }
-        let original = |symbol| if let Symbol::State(state) = symbol { originals[state] } else { None };
-        rewrite(problem, |graph, expr| graph.substitute(expr, original));
+        rewrite(problem, |graph, expr| graph.substitute(expr, |symbol| originals.get(&symbol).copied()));
 
         let graph = &mut problem.graph;
         for &(index, offset) in &self.offsets {

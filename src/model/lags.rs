@@ -96,5 +96,5 @@ pub(super) fn echoes(problem: &Problem, breaks: &[Break], end: f64) -> Vec<Break
         corners.extend(shifted(&corners, &of_states, 1.0));
     }
     let all = jumps.into_iter().map(|time| (time, true)).chain(corners.into_iter().map(|time| (time, false)));
-    all.map(|(time, jumps)| Break { time, free: None, jumps }).collect()
+    all.map(|(time, jumps)| Break::fixed(time, jumps)).collect()
 }

@@ -13,6 +13,14 @@ pub struct Break {
     pub free: Option<Expr>,
     /// Whether the optimal controls may jump here.
     pub jumps: bool,
+    /// Whether it is a control's switch, which belongs to no expression and which the optimiser may move.
+    pub floats: bool,
+}
+
+impl Break {
+    pub fn fixed(time: f64, jumps: bool) -> Self {
+        Self { time, free: None, jumps, floats: false }
+    }
 }
 
 /// A stretch of one stage in which every series is straight and every held control constant.
@@ -60,10 +68,11 @@ impl Timeline {
             time: problem.terminal_value(expr, variables, &[]),
             free: problem.graph.as_constant(expr).is_none().then_some(expr),
             jumps,
+            floats: false,
         };
         let stage_ends: Vec<Break> = problem.stages.iter().map(|stage| at(stage.end, true)).collect();
         let (start, end) = (problem.start, stage_ends[stage_ends.len() - 1].clone());
-        let mut breaks = vec![Break { time: start, free: None, jumps: true }];
+        let mut breaks = vec![Break::fixed(start, true)];
         if !(end.time > start && end.time.is_finite()) {
             return Self { breaks, segments: Vec::new(), beyond: f64::INFINITY };
         }
@@ -77,11 +86,7 @@ impl Timeline {
             }
         }
         inner.extend(data_breaks(problem, end.time));
-        inner.extend(problem.landmarks.fixed.iter().chain(stops).map(|&time| Break {
-            time,
-            free: None,
-            jumps: false,
-        }));
+        inner.extend(problem.landmarks.fixed.iter().chain(stops).map(|&time| Break::fixed(time, false)));
         inner.extend(super::lags::echoes(problem, &[&breaks[..], &inner].concat(), end.time));
         let margin = COINCIDENT * (end.time - start);
         let later = inner.iter().filter(|inner| inner.free.is_none() && inner.time >= end.time - margin);
@@ -102,6 +107,24 @@ impl Timeline {
             Segment { stage: stage.unwrap_or(stage_ends.len() - 1), from, to }
         };
         Self { segments: breaks.windows(2).map(segment).collect(), breaks, beyond }
+    }
+
+    /// Cuts the segment that holds `time` by a break that floats.
+    pub fn add_floating_break(&mut self, time: f64) {
+        let index = self.segment_at(time);
+        let whole = self.segments[index];
+        self.segments.splice(index..=index, [Segment { to: time, ..whole }, Segment { from: time, ..whole }]);
+        self.breaks.insert(index + 1, Break { floats: true, ..Break::fixed(time, true) });
+    }
+
+    /// The same times, but for those that float.
+    pub fn anchored(&self) -> Self {
+        let mut anchored = Self { breaks: vec![self.breaks[0].clone()], segments: Vec::new(), ..*self };
+        for (segment, end) in self.segments.iter().zip(&self.breaks[1..]).filter(|(_, end)| !end.floats) {
+            anchored.segments.push(Segment { from: anchored.end(), ..*segment });
+            anchored.breaks.push(end.clone());
+        }
+        anchored
     }
 
     pub fn start(&self) -> f64 {
@@ -143,7 +166,7 @@ fn data_breaks(problem: &Problem, end: f64) -> Vec<Break> {
     // In discrete time a break falls on the first step that sees the change.
     let mut add = |time: f64, jumps: bool| {
         let time = if problem.discrete { problem.start + (time - problem.start).ceil() } else { time };
-        breaks.push(Break { time, free: None, jumps });
+        breaks.push(Break::fixed(time, jumps));
     };
     for series in &problem.series {
         series.corners().for_each(|time| add(time, series.interpolation == Interpolation::Step));

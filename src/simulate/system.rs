@@ -44,6 +44,8 @@ pub struct System<'p> {
     spans: Vec<(f64, f64)>,
     /// 1 for each integral that runs in this segment, -1 if its limits are reversed, else 0.
     gates: Vec<f64>,
+    /// The most that each state has been.
+    peaks: Vec<f64>,
     /// The last rate that was not finite although the vector was, and when.
     fault: Option<(usize, f64)>,
     /// The running symbols then.
@@ -85,6 +87,7 @@ impl<'p> System<'p> {
             scheduled: vec![Line::default(); problem.controls.len()],
             spans: spans.collect(),
             gates: vec![0.0; program.integrals.len()],
+            peaks: request.initial.to_vec(),
             fault: None,
             fault_inputs: Vec::new(),
         }
@@ -192,12 +195,24 @@ impl<'p> System<'p> {
         if self.has_modes() && rates.iter().any(|rate| !rate.is_finite()) {
             self.past_threshold(time, values, |system| system.compute_rates(rates));
         }
+        if rates.iter().any(|rate| !rate.is_finite()) && self.lift_exhausted() {
+            self.compute_rates(rates);
+        }
         if let Some(index) = rates.iter().position(|rate| !rate.is_finite())
             && values.iter().all(|value| value.is_finite())
         {
             self.fault = Some((index, time));
             self.fault_inputs.clone_from(&self.inputs);
         }
+    }
+
+    /// Under a fractional power a state reaches 0 in finite time, and a step overshoots that a little.
+    /// Puts the loaded states that did so just above 0, and says whether there were any.
+    fn lift_exhausted(&mut self) -> bool {
+        let states = self.inputs[self.running.states()].iter_mut().zip(&self.peaks);
+        let exhausted =
+            states.filter(|(state, peak)| **peak > 0.0 && (-1e-6 * **peak..=0.0).contains(*state));
+        exhausted.map(|(state, peak)| *state = 1e-100 * peak).count() > 0
     }
 
     fn compute_rates(&mut self, rates: &mut [f64]) {
@@ -214,7 +229,11 @@ impl<'p> System<'p> {
     /// Evaluates the signals of [`StageProgram::signals`].
     pub fn signals(&mut self, time: f64, values: &[f64], signals: &mut [f64]) {
         self.load(time, values);
+        self.peaks.iter_mut().zip(values).for_each(|(peak, value)| *peak = value.max(*peak));
         self.compute_signals(values, signals);
+        if signals.iter().any(|signal| signal.is_nan()) && self.lift_exhausted() {
+            self.compute_signals(values, signals);
+        }
         if self.has_modes() && signals.iter().chain(self.controls()).any(|signal| signal.is_nan()) {
             self.past_threshold(time, values, |system| system.compute_signals(values, signals));
         }

@@ -1,8 +1,9 @@
 //! Optimal schedules of vaccination, treatment and distancing, from a short TOML model.
 //!
-//! Read a [`Problem`], then [`solve`](Problem::solve), [`compare`](Problem::compare) or
-//! [`simulate`](Problem::simulate) it. The problem file and the results are those of the `epiopt`
-//! command, and the crate's `docs` folder describes them. The library itself prints nothing.
+//! Read a [`Problem`], then [`solve`](Problem::solve), [`compare`](Problem::compare),
+//! [`simulate`](Problem::simulate), [`scan`](Problem::scan) or [`fit`](Problem::fit) it. The problem file
+//! and the results are those of the `epiopt` command, and the crate's `docs` folder describes them.
+//! The library prints nothing, catches no signal and changes no setting of the process.
 //!
 //! ```
 //! use epiopt::{ArcKind, Options, Problem, Status};
@@ -41,8 +42,10 @@ mod solution;
 mod stack;
 mod study;
 
-pub use api::{Comparison, ControlArc, Error, ErrorKind, Options, Problem, Simulation, Solution};
-pub use cli::run_command_line;
+pub use api::{
+    Comparison, ControlArc, Error, ErrorKind, Fit, Options, Problem, Scan, ScanPoint, Simulation, Solution,
+};
+pub use cli::{Report, run_command, run_command_line, run_program};
 pub use solution::{ArcKind, Method, Scheme, Status};
 pub use study::Verdict;
 

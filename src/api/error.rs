@@ -2,6 +2,7 @@
 
 use crate::model::InputError;
 use crate::report::SaveError;
+use crate::study::scan::ScanError;
 use crate::study::{SimulateError, SolveError};
 
 /// Why there is no result. It prints the message that the command line would.
@@ -18,7 +19,7 @@ pub struct Error(Cause);
 pub enum ErrorKind {
     /// The problem file, a data file, a parameter or a policy's name is wrong.
     Input,
-    /// An option is out of range or unknown.
+    /// An option, or an axis of a scan, is out of range or unknown.
     Options,
     /// The problem has a feature that the sweep cannot handle.
     SweepNotApplicable,
@@ -29,7 +30,7 @@ pub enum ErrorKind {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Cause {
+pub(crate) enum Cause {
     #[error(transparent)]
     Input(#[from] InputError),
     #[error(transparent)]
@@ -37,12 +38,23 @@ pub(super) enum Cause {
     #[error(transparent)]
     Simulate(#[from] SimulateError),
     #[error(transparent)]
+    Scan(#[from] ScanError),
+    #[error(transparent)]
     Save(#[from] SaveError),
+    #[error("{message}")]
+    Other { kind: ErrorKind, message: String },
 }
 
 impl Error {
-    pub(super) fn new(cause: impl Into<Cause>) -> Self {
-        Self(cause.into())
+    pub(crate) fn new(cause: impl Into<Cause>) -> Self {
+        match cause.into() {
+            Cause::Scan(ScanError::Solve(cause)) => Self(cause.into()),
+            cause => Self(cause),
+        }
+    }
+
+    pub(crate) fn other(kind: ErrorKind, message: String) -> Self {
+        Self(Cause::Other { kind, message })
     }
 
     /// What the error is about.
@@ -56,7 +68,9 @@ impl Error {
             }
             Cause::Solve(SolveError::SweepNotApplicable { .. }) => ErrorKind::SweepNotApplicable,
             Cause::Solve(_) | Cause::Simulate(_) => ErrorKind::Model,
-            Cause::Save(_) => ErrorKind::Save,
+            Cause::Save(_) | Cause::Scan(ScanError::Journal { .. }) => ErrorKind::Save,
+            Cause::Scan(_) => ErrorKind::Options,
+            Cause::Other { kind, .. } => kind,
         }
     }
 }

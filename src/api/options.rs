@@ -17,7 +17,10 @@ use crate::study;
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Options(pub(super) study::Options);
+pub struct Options {
+    pub(crate) study: study::Options,
+    pub(super) threads: Option<usize>,
+}
 
 impl Options {
     /// The defaults: the direct method, with the mesh refined until the tolerance holds.
@@ -27,49 +30,61 @@ impl Options {
 
     /// Direct collocation or the sweep. A comparison uses both.
     pub fn method(mut self, method: Method) -> Self {
-        self.0.method = method;
+        self.study.method = method;
         self
     }
 
     /// The direct method's collocation formula; trapezoid by default.
     pub fn scheme(mut self, scheme: Scheme) -> Self {
-        self.0.scheme = Some(scheme);
+        self.study.scheme = Some(scheme);
         self
     }
 
     /// The relative error allowed in the objective and the constraints; 1e-4 by default.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.0.tol = Some(tolerance);
+        self.study.tol = Some(tolerance);
         self
     }
 
     /// Fixes a uniform mesh of this many intervals, instead of refining one.
     pub fn intervals(mut self, intervals: usize) -> Self {
-        self.0.intervals = Some(intervals);
+        self.study.intervals = Some(intervals);
         self
     }
 
     /// Tries this many seeded first guesses, and keeps the best optimum.
     pub fn starts(mut self, starts: usize) -> Self {
-        self.0.starts = Some(starts);
+        self.study.starts = Some(starts);
         self
     }
 
     /// Ends the solve after this long, with its best iterate.
     pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.0.time_limit = Some(limit);
+        self.study.time_limit = Some(limit);
         self
     }
 
     /// Ends the solve once another thread sets `flag`, with its best iterate.
     pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.0.interrupt = Some(flag);
+        self.study.interrupt = Some(flag);
+        self
+    }
+
+    /// Calls `listener`, from any thread, with a line for each step of a solve and each point of a scan.
+    /// The words are for people, and may change.
+    pub fn progress(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { study: self.study.traced(listener), ..self }
+    }
+
+    /// How many points of a scan to solve at once; by default one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
         self
     }
 
     /// Sets one of IPOPT's own options, such as `max_iter`.
     pub fn ipopt(mut self, name: &str, value: &str) -> Self {
-        self.0.ipopt.push((name.to_owned(), value.to_owned()));
+        self.study.ipopt.push((name.to_owned(), value.to_owned()));
         self
     }
 }

@@ -4,9 +4,12 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Comparison, Error, Options, Simulation, Solution};
+use super::{Comparison, Error, Fit, Options, Scan, Simulation, Solution};
+use crate::fit::Choices;
 use crate::model::{self, Source, read_controls};
+use crate::solution::Deadline;
 use crate::stack::with_room;
+use crate::study::scan::{Axis, Scanner, Shard, Tally};
 use crate::study::{self, Plan};
 
 /// A checked optimal control problem. It is cheap to clone, and threads may solve it at once.
@@ -28,6 +31,19 @@ impl Problem {
     /// looked for in the working folder.
     pub fn from_toml(name: &str, text: &str) -> Result<Self, Error> {
         Self::build(Source::from_text(name, text).into(), &[])
+    }
+
+    /// Like [`from_toml`](Self::from_toml), with data from memory: each of `tables` is the name of a CSV
+    /// file as the problem gives it, and the text to read in its place.
+    pub fn from_toml_with_tables(
+        name: &str,
+        text: &str,
+        tables: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) -> Result<Self, Error> {
+        let source = tables.into_iter().fold(Source::from_text(name, text), |source, (file, csv)| {
+            source.with_table(file.as_ref(), csv.as_ref())
+        });
+        Self::build(source.into(), &[])
     }
 
     /// The same problem with these parameters replaced, each by a number or an expression.
@@ -60,6 +76,19 @@ impl Problem {
         &self.model.name
     }
 
+    /// The text of the problem file, which [`with`](Self::with) does not change.
+    pub fn text(&self) -> &str {
+        self.source.text()
+    }
+
+    pub(crate) fn source(&self) -> Arc<Source> {
+        Arc::clone(&self.source)
+    }
+
+    pub(crate) fn overrides(&self) -> &[(String, String)] {
+        &self.model.overrides
+    }
+
     /// The value of a parameter, outside any stage that overrides it.
     pub fn parameter(&self, name: &str) -> Option<f64> {
         self.model.parameters.get(name).copied()
@@ -82,14 +111,51 @@ impl Problem {
 
     /// Finds the optimal schedule. Check the result's [`status`](Solution::status) before using it.
     pub fn solve(&self, options: &Options) -> Result<Solution, Error> {
-        let record = with_room(|| study::solve(&self.model, &options.0)).map_err(Error::new)?;
+        let record = with_room(|| study::solve(&self.model, &options.study)).map_err(Error::new)?;
         Ok(Solution::new(&self.model, record))
     }
 
     /// Solves by both methods, neither started from the other, and judges whether they agree.
     pub fn compare(&self, options: &Options) -> Result<Comparison, Error> {
-        let record = with_room(|| study::compare(&self.model, &options.0)).map_err(Error::new)?;
+        let record = with_room(|| study::compare(&self.model, &options.study)).map_err(Error::new)?;
         Ok(Comparison::new(&self.model, record))
+    }
+
+    /// Solves at every combination of the parameters' values, each point starting from a neighbour's solution.
+    ///
+    /// ```
+    /// let scan = epiopt::Problem::open("lockdown")?.scan([("budget", [5.0, 10.0])], &epiopt::Options::new())?;
+    /// let cases: Vec<f64> = scan.points().filter_map(|point| point.objective()).collect();
+    /// assert!(cases[1] < cases[0]);
+    /// # Ok::<(), epiopt::Error>(())
+    /// ```
+    pub fn scan(
+        &self,
+        axes: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<[f64]>)>,
+        options: &Options,
+    ) -> Result<Scan, Error> {
+        let axes = axes.into_iter().map(|(name, values)| Axis::listed(name.as_ref(), values.as_ref()));
+        let axes = axes.collect::<Result<_, _>>().map_err(Error::new)?;
+        // The listener hears of whole points, not of each solve's steps.
+        let progress = Tally::new(|line| options.study.note(format_args!("{line}")));
+        let quiet = study::Options { trace: None, ..options.study.clone() };
+        let scanner = Scanner { source: &self.source, problem: &self.model, options: &quiet, folder: None };
+        let record = with_room(|| scanner.run(axes, Shard::WHOLE, options.threads, &progress));
+        Ok(Scan::new(&self.model, record.map_err(Error::new)?))
+    }
+
+    /// Estimates the parameters of `[fit]` from its observations, with the controls under `policy`, such
+    /// as `none`. Of `options`, the starts, the time limit and the interrupt are heeded.
+    pub fn fit(&self, policy: &str, options: &Options) -> Result<Fit, Error> {
+        let options = &options.study;
+        options.check().map_err(Error::new)?;
+        let choices = Choices { starts: options.starts, draws: None, seed: 0 };
+        let deadline = Deadline::new(options.time_limit, options.interrupt.clone());
+        let for_fit = with_room(|| self.source.build_for_fit(&self.model)).map_err(Error::new)?;
+        let record = with_room(|| study::fit(&self.model, &for_fit, Plan::Policy(policy), choices, deadline));
+        let mut model = model::Problem::clone(&self.model);
+        model.input_files.extend(for_fit.input_files);
+        Ok(Fit::new(model.into(), record.map_err(Error::new)?))
     }
 
     /// Integrates under a policy of the file, or under the built-in `none`.

@@ -70,6 +70,7 @@ struct Outline<'p> {
     parameters: &'p indexmap::IndexMap<String, f64>,
     data: Vec<Account>,
     warnings: &'p [String],
+    text: &'p str,
     #[serde(skip_serializing_if = "Option::is_none")]
     equations: Option<String>,
 }
@@ -104,6 +105,7 @@ impl<'p> Outline<'p> {
             parameters: &problem.parameters,
             data: problem.data.clone(),
             warnings: &problem.warnings,
+            text: &problem.text,
             equations: None,
         }
     }

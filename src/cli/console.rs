@@ -72,9 +72,10 @@ impl Progress for ProgressBar {
 
 impl Console {
     /// Saves a result, and prints it and where it is. One that could not be saved is printed all the same.
-    pub fn present(self, answer: &Answer) -> Result<Exit, Failure> {
+    pub fn present(self, answer: &Answer, with_summary: bool) -> Result<Exit, Failure> {
         let saved = answer.deliver();
         print(&match &saved {
+            _ if self.json && with_summary => wrapped(answer, saved.as_deref().unwrap_or_default()),
             _ if self.json => answer.result.json(),
             Ok(paths) if !paths.is_empty() => answer.result.summary() + &saved_files(paths),
             _ => answer.result.summary(),
@@ -90,6 +91,13 @@ impl Console {
         }
         complain(failure)
     }
+}
+
+/// The result's JSON, beside what a program would otherwise need a second run for.
+fn wrapped(answer: &Answer, files: &[PathBuf]) -> String {
+    let files = to_json(&files.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());
+    let (summary, result) = (to_json(&answer.result.summary()), answer.result.json());
+    format!(r#"{{"summary": {summary}, "files": {files}, "result": {result}}}"#)
 }
 
 fn print(text: &str) -> Result<(), Failure> {

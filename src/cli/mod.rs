@@ -9,6 +9,7 @@ mod console;
 mod examples;
 mod failure;
 mod fit;
+mod hosted;
 mod import;
 mod plan_flags;
 mod problem_flags;
@@ -20,6 +21,7 @@ mod solver_flags;
 mod values;
 
 use std::env;
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::{Arc, LazyLock};
 
@@ -31,6 +33,7 @@ use answer::Answer;
 use caller::Shared;
 use console::Console;
 use failure::Failure;
+pub use hosted::{Report, run_command};
 
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{} (IPOPT {IPOPT_VERSION})", env!("CARGO_PKG_VERSION")));
@@ -49,6 +52,9 @@ Exit codes: 0 done; 1 no solution, or the methods disagree; 2 bad input or usage
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// For the R package: with --json, wrap the result with its summary and its files
+    #[arg(long, global = true, hide = true)]
+    with_summary: bool,
 }
 
 #[derive(Subcommand)]
@@ -76,18 +82,24 @@ enum Command {
 /// Runs the `epiopt` command on the arguments of this process, and returns its exit code.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    run_program(env::args_os().collect()).into()
+}
+
+/// Makes this process the `epiopt` command, with its streams and signals. The first argument is its name.
+#[doc(hidden)]
+pub fn run_program(arguments: Vec<OsString>) -> u8 {
     process::keep_freed_memory();
     // Found without the parser, since a mistake in the arguments must be JSON too.
-    let console = Console { json: env::args_os().any(|argument| argument == "--json") };
-    let outcome = match Arguments::try_parse() {
-        Ok(Arguments { command }) => {
+    let console = Console { json: arguments.iter().any(|argument| argument == "--json") };
+    let outcome = match Arguments::try_parse_from(arguments) {
+        Ok(Arguments { command, with_summary }) => {
             let caller: Shared = Arc::new(console);
-            stack::with_room(|| console.present(&command.run(&caller)?))
+            stack::with_room(|| console.present(&command.run(&caller)?, with_summary))
         }
         Err(help) if !help.use_stderr() => console::show(&help),
         Err(mistake) => Err(Failure::Usage(mistake)),
     };
-    outcome.unwrap_or_else(|failure| console.fail(&failure)).into()
+    outcome.unwrap_or_else(|failure| console.fail(&failure)) as u8
 }
 
 impl Command {

@@ -1,8 +1,6 @@
 //! `epiopt scan`
 
-use std::num::NonZero;
 use std::path::Path;
-use std::thread::available_parallelism;
 
 use clap::Args;
 
@@ -50,7 +48,6 @@ pub fn run(arguments: Arguments, caller: &Shared) -> Result<Answer, Failure> {
     let scan = if merge {
         scanner.merge(vary)?
     } else {
-        let threads = threads.unwrap_or_else(|| available_parallelism().map_or(1, NonZero::get));
         scanner.run(vary, shard.unwrap_or(Shard::WHOLE), threads, &*caller.progress())?
     };
 

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::ScanError;
 use crate::model::limits::MAX_SCAN_POINTS;
 
 /// The digits kept of an evenly spaced value, so that `1.2:3:10` has 1.4 and not 1.3999999999999999.
@@ -20,6 +21,8 @@ pub struct Axis {
 pub enum AxisError {
     #[error("write NAME=A,B,C for a list, NAME=FROM:TO:COUNT for even steps, or NAME=FROM:TO:COUNT:log")]
     Shape,
+    #[error("there are no values")]
+    Empty,
     #[error("`{0}` is not a finite number")]
     Number(String),
     #[error("`{0}` is not a count from 1 to {MAX_SCAN_POINTS}; the order is FROM:TO:COUNT")]
@@ -42,15 +45,30 @@ impl FromStr for Axis {
             [from, to, size, "log"] => even_ratios(number(from)?, number(to)?, count(size)?)?,
             _ => return Err(AxisError::Shape),
         };
+        Self::new(name, values)
+    }
+}
+
+impl Axis {
+    /// The axis of values that a program gives.
+    pub fn listed(name: &str, values: &[f64]) -> Result<Self, ScanError> {
+        Self::new(name, values.to_vec()).map_err(|cause| ScanError::Axis { name: name.to_owned(), cause })
+    }
+
+    fn new(name: &str, values: Vec<f64>) -> Result<Self, AxisError> {
+        if values.is_empty() {
+            return Err(AxisError::Empty);
+        }
+        if let Some(value) = values.iter().find(|value| !value.is_finite()) {
+            return Err(AxisError::Number(value.to_string()));
+        }
         let axis = Self { name: name.trim().to_owned(), values };
         match axis.ascending().windows(2).find(|pair| axis.values[pair[0]] == axis.values[pair[1]]) {
             Some(pair) => Err(AxisError::Repeated(axis.values[pair[0]])),
             None => Ok(axis),
         }
     }
-}
 
-impl Axis {
     /// The positions of the values, from the least value to the greatest.
     pub(super) fn ascending(&self) -> Vec<usize> {
         let mut positions: Vec<usize> = (0..self.values.len()).collect();

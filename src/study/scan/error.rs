@@ -3,11 +3,14 @@
 use std::io;
 use std::path::PathBuf;
 
+use super::axis::AxisError;
 use crate::model::limits::MAX_SCAN_POINTS;
 use crate::study::SolveError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ScanError {
+    #[error("cannot vary `{name}`: {cause}")]
+    Axis { name: String, cause: AxisError },
     #[error("--vary {name}: the problem has no parameter `{name}`\n help: {help}")]
     UnknownParameter { name: String, help: String },
     #[error("--vary {name}: `{name}` is already given by another --vary or by --set")]

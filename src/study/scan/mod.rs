@@ -4,6 +4,7 @@ mod axis;
 mod error;
 mod grid;
 mod journal;
+mod progress;
 mod queue;
 mod record;
 mod scanner;
@@ -12,7 +13,7 @@ mod workers;
 
 pub use axis::Axis;
 pub use error::ScanError;
+pub use progress::{Progress, Tally};
 pub use record::{Scan, ScanRow};
 pub use scanner::Scanner;
 pub use shard::Shard;
-pub use workers::Progress;

@@ -1,7 +1,9 @@
 //! Runs, resumes or merges a scan.
 
 use std::hash::BuildHasher;
+use std::num::NonZero;
 use std::path::Path;
+use std::thread::available_parallelism;
 use std::time::Instant;
 
 use rustc_hash::FxBuildHasher;
@@ -25,12 +27,12 @@ pub struct Scanner<'a> {
 }
 
 impl Scanner<'_> {
-    /// Solves those points of `shard` that no earlier run has settled.
+    /// Solves those points of `shard` that no earlier run has settled, by default on every core.
     pub fn run(
         &self,
         axes: Vec<Axis>,
         shard: Shard,
-        threads: usize,
+        threads: Option<usize>,
         progress: &dyn Progress,
     ) -> Result<Scan, ScanError> {
         let started = Instant::now();
@@ -46,6 +48,7 @@ impl Scanner<'_> {
         let journal = self.folder.map(open).transpose()?;
         let journal = journal.as_ref();
         let Self { source, problem, options, .. } = *self;
+        let threads = threads.unwrap_or_else(|| available_parallelism().map_or(1, NonZero::get));
         progress.started(numbers.len(), resumed);
         let solved = Workers { source, problem, options, journal, progress }.solve(&pending, threads)?;
         rows.extend(solved.into_iter().map(|row| (label(&row.parameters), row)));

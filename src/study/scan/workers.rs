@@ -7,18 +7,12 @@ use std::thread;
 use super::grid::Point;
 use super::journal::Journal;
 use super::queue::Queue;
-use super::{ScanError, ScanRow};
+use super::{Progress, ScanError, ScanRow};
 use crate::model::{InputError, Problem, Source};
 use crate::study::{Options, SolveError, WarmStart, solve_from};
 
 /// As much as a main thread usually has, so that what `solve` can do a scan can.
 const STACK_BYTES: usize = 8 << 20;
-
-/// Hears how a scan is going, from any thread.
-pub trait Progress: Sync {
-    fn started(&self, points: usize, resumed: usize);
-    fn finished(&self);
-}
 
 pub struct Workers<'a> {
     pub source: &'a Source,

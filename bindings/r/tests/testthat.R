@@ -1,0 +1,4 @@
+library(testthat)
+library(epiopt)
+
+test_check("epiopt")

@@ -10,6 +10,6 @@ mod verification;
 pub use arcs::ArcFinder;
 pub use comparison::{Comparison, Verdict};
 pub use oscillation::oscillates;
-pub use pontryagin::pontryagin_residuals;
+pub use pontryagin::{BoundPrice, examine_costates};
 pub use reproduction::reproduction;
 pub use verification::{Audit, Verifier, local_errors};

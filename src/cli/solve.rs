@@ -1,6 +1,8 @@
 //! `epiopt solve`
 
-use clap::Args;
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
 
 use super::answer::Answer;
 use super::caller::Shared;
@@ -15,14 +17,26 @@ use crate::study::solve;
 pub struct Arguments {
     #[command(flatten)]
     common: ProblemFlags,
+    /// A CSV file of the controls carried out so far, such as an earlier plan.csv
+    #[arg(long, value_name = "FILE", requires = "until", value_hint = ValueHint::FilePath)]
+    keep: Option<PathBuf>,
+    /// Fix the controls to those of --keep up to this time or date, and plan the rest
+    #[arg(long, value_name = "TIME", requires = "keep", allow_hyphen_values = true)]
+    until: Option<String>,
     #[command(flatten)]
     method: MethodFlag,
     #[command(flatten)]
     solver: SolverFlags,
 }
 
-pub fn run(Arguments { common, method, solver }: Arguments, caller: &Shared) -> Result<Answer, Failure> {
-    let (_, problem) = common.load(caller)?;
+pub fn run(
+    Arguments { common, keep, until, method, solver }: Arguments,
+    caller: &Shared,
+) -> Result<Answer, Failure> {
+    let (_, mut problem) = common.load(caller)?;
+    if let Some((file, until)) = keep.zip(until) {
+        caller.warn(problem.keep(&file, &until)?);
+    }
     let options = solver.into_options(method.get(), caller)?;
     let destination = common.destination(&problem, FileSet::Solution, caller)?;
     let solution = solve(&problem, &options)?;

@@ -16,6 +16,11 @@ pub fn split_element(name: &str) -> Option<(&str, &str)> {
     name.strip_suffix(']')?.split_once('[')
 }
 
+/// Whether two names are elements of one indexed name.
+pub fn are_of_a_family(one: &str, other: &str) -> bool {
+    split_element(one).zip(split_element(other)).is_some_and(|(one, other)| one.0 == other.0)
+}
+
 impl Glossary {
     /// The text that the file gives `name`: for an element, `Susceptible, child`.
     pub fn label(&self, name: &str) -> Option<String> {

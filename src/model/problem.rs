@@ -10,8 +10,8 @@ use indexmap::IndexMap;
 
 use super::data::{Account, DateOrder};
 use super::{
-    Diagnostic, Divisors, Estimation, Flows, Glossary, InputError, Lag, Landmarks, Levels, Policy, Running,
-    Series, fill,
+    Diagnostic, Divisors, Estimation, Flows, Glossary, InputError, Kept, Lag, Landmarks, Levels, Policy,
+    Running, Series, fill,
 };
 use crate::expr::{Expr, Graph, Symbol};
 use crate::solution::{Scheme, Sense, Trajectory};
@@ -75,6 +75,7 @@ pub struct Problem {
     /// The built-in `none` first, then the file's.
     pub(crate) policies: Vec<Policy>,
     pub(crate) glossary: Glossary,
+    pub(crate) kept: Option<Kept>,
     pub(crate) solver: SolverDefaults,
     pub(crate) estimation: Estimation,
 }

@@ -3,15 +3,16 @@
 //! `findings` says what a result means and `figures` what to show of it. `terminal`, `html` and
 //! `plot` present those, and `save` puts the files in a `folder`.
 
+mod family;
 mod figures;
 mod findings;
 mod folder;
 mod html;
 mod json;
 mod pictures;
+mod plan;
 mod plot;
 mod save;
-mod side;
 mod table;
 mod terminal;
 mod words;

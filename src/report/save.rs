@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::folder::{Earlier, FileSet, Folder, NewFile, SaveError, names};
 use super::pictures::{Picture, render};
 use super::plot::Figure;
-use super::{figures, html, table, to_json};
+use super::{figures, findings, html, table, to_json};
 use crate::model::Problem;
 use crate::solution::{Solution, Status};
 use crate::study::scan::Scan;
@@ -14,9 +14,9 @@ use crate::study::{Comparison, Simulation};
 
 type Saved = Result<Vec<PathBuf>, SaveError>;
 
-/// Writes `solution.json` and `trajectory.csv`, and with `plots` the plots and `report.html`.
+/// Writes `solution.json`, `trajectory.csv` and `plan.csv`, and with `plots` the plots and `report.html`.
 pub fn save_solution(problem: &Problem, solution: &Solution, folder: &Path, plots: bool) -> Saved {
-    let mut files = solution_data(solution);
+    let mut files = solution_data(problem, solution);
     if plots {
         let page = |pictures: &[Picture]| html::of_solution(problem, solution, pictures);
         files.extend(illustrations(FileSet::Solution, &figures::of_solution(problem, solution), page)?);
@@ -26,7 +26,7 @@ pub fn save_solution(problem: &Problem, solution: &Solution, folder: &Path, plot
 
 /// Saves the direct solution, and `comparison.json`; the plots and the report show both methods.
 pub fn save_comparison(problem: &Problem, comparison: &Comparison, folder: &Path, plots: bool) -> Saved {
-    let mut files = solution_data(&comparison.direct);
+    let mut files = solution_data(problem, &comparison.direct);
     files.push(file(names::COMPARISON_JSON, to_json(comparison)));
     if plots {
         let page = |pictures: &[Picture]| html::of_comparison(problem, comparison, pictures);
@@ -38,7 +38,7 @@ pub fn save_comparison(problem: &Problem, comparison: &Comparison, folder: &Path
 /// Writes `simulation.json` and `simulation.csv`, and with `plots` the plots and `simulation.html`.
 pub fn save_simulation(problem: &Problem, simulation: &Simulation, folder: &Path, plots: bool) -> Saved {
     let mut files = vec![
-        file(names::SIMULATION_CSV, table::simulation(simulation)),
+        file(names::SIMULATION_CSV, table::simulation(problem, simulation)),
         file(names::SIMULATION_JSON, to_json(simulation)),
     ];
     if plots {
@@ -64,11 +64,13 @@ fn file(name: &str, content: impl Into<Vec<u8>>) -> NewFile {
     (name.to_owned(), content.into())
 }
 
-fn solution_data(solution: &Solution) -> Vec<NewFile> {
-    vec![
-        file(names::TRAJECTORY_CSV, table::trajectory(solution)),
+fn solution_data(problem: &Problem, solution: &Solution) -> Vec<NewFile> {
+    let plan = findings::has_plan(solution).then(|| file(names::PLAN_CSV, table::plan(problem, solution)));
+    let data = [
+        file(names::TRAJECTORY_CSV, table::trajectory(problem, solution)),
         file(names::SOLUTION_JSON, to_json(solution)),
-    ]
+    ];
+    plan.into_iter().chain(data).collect()
 }
 
 /// The figures as SVG and PNG, and the page that shows them.

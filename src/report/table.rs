@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use indexmap::IndexMap;
 
+use super::plan::Plan;
+use crate::model::{Calendar, Problem};
 use crate::solution::{Columns, Solution};
 use crate::study::Simulation;
 use crate::study::scan::{Scan, ScanRow};
@@ -32,6 +34,20 @@ impl Sheet {
         self.bytes.push(b',');
     }
 
+    /// Ends the header, after the heading `date` if there are dates.
+    fn end_header(&mut self, calendar: Calendar) {
+        calendar.start_date.iter().for_each(|_| self.text("date"));
+        self.end_row();
+    }
+
+    /// Ends a row, after the date of its `time` if there are dates.
+    fn end_row_at(&mut self, time: f64, calendar: Calendar) {
+        if calendar.start_date.is_some() {
+            self.text(&calendar.date_at(time).map(|date| date.to_string()).unwrap_or_default());
+        }
+        self.end_row();
+    }
+
     fn end_row(&mut self) {
         self.bytes.pop();
         self.bytes.push(b'\n');
@@ -43,33 +59,55 @@ fn as_plain_text(text: &str) -> Cow<'_, str> {
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}").into() } else { text.into() }
 }
 
-/// `trajectory.csv`: the time, states, controls, costates and variables.
-pub fn trajectory(solution: &Solution) -> Vec<u8> {
-    let groups = [("", &solution.states), ("", &solution.controls), ("costate:", &solution.costates)];
-    samples(&solution.time, &groups, &solution.variables)
+/// `plan.csv`: each period's ends, each control's mean, and the date on which the period begins.
+pub fn plan(problem: &Problem, solution: &Solution) -> Vec<u8> {
+    let (plan, mut sheet) = (Plan::new(problem, solution), Sheet::default());
+    ["from", "to"]
+        .into_iter()
+        .chain(solution.controls.keys().map(String::as_str))
+        .for_each(|name| sheet.text(name));
+    sheet.end_header(problem.calendar());
+    for (period, (from, to)) in plan.periods().enumerate() {
+        let means = plan.means.iter().map(|means| means[period]);
+        [from, to].into_iter().chain(means).for_each(|value| sheet.number(value));
+        sheet.end_row_at(from, problem.calendar());
+    }
+    sheet.bytes
 }
 
-/// `simulation.csv`: the time, states, controls and variables.
-pub fn simulation(simulation: &Simulation) -> Vec<u8> {
-    samples(&simulation.time, &[("", &simulation.states), ("", &simulation.controls)], &simulation.variables)
+/// `trajectory.csv`: the time, states, controls, costates, variables and date.
+pub fn trajectory(problem: &Problem, solution: &Solution) -> Vec<u8> {
+    let groups = [("", &solution.states), ("", &solution.controls), ("costate:", &solution.costates)];
+    samples(&solution.time, &groups, &solution.variables, problem.calendar())
+}
+
+/// `simulation.csv`: the time, states, controls, variables and date.
+pub fn simulation(problem: &Problem, simulation: &Simulation) -> Vec<u8> {
+    let groups = [("", &simulation.states), ("", &simulation.controls)];
+    samples(&simulation.time, &groups, &simulation.variables, problem.calendar())
 }
 
 /// A row for each time. Each group of columns has a prefix for its names; `constants` fill theirs.
-fn samples(time: &[f64], groups: &[(&str, &Columns)], constants: &IndexMap<String, f64>) -> Vec<u8> {
+fn samples(
+    time: &[f64],
+    groups: &[(&str, &Columns)],
+    constants: &IndexMap<String, f64>,
+    calendar: Calendar,
+) -> Vec<u8> {
     let mut sheet = Sheet::default();
     sheet.text("time");
     for (prefix, columns) in groups {
         columns.keys().for_each(|name| sheet.text(&format!("{prefix}{name}")));
     }
     constants.keys().for_each(|name| sheet.text(name));
-    sheet.end_row();
+    sheet.end_header(calendar);
 
     let columns: Vec<&Vec<f64>> = groups.iter().flat_map(|(_, columns)| columns.values()).collect();
     for (sample, &time) in time.iter().enumerate() {
         sheet.number(time);
         columns.iter().for_each(|column| sheet.number(column.get(sample).copied().unwrap_or(f64::NAN)));
         constants.values().for_each(|&value| sheet.number(value));
-        sheet.end_row();
+        sheet.end_row_at(time, calendar);
     }
     sheet.bytes
 }
@@ -118,7 +156,9 @@ mod tests {
             ("C[a, \"b\"]".to_owned(), vec![1e-300]),
         ]);
         let constants = IndexMap::from([("@T".to_owned(), 2.5)]);
-        let text = String::from_utf8(samples(&[0.0, 1.0], &[("", &columns)], &constants)).unwrap();
+        let text =
+            String::from_utf8(samples(&[0.0, 1.0], &[("", &columns)], &constants, Calendar::default()))
+                .unwrap();
         assert_eq!(text, "time,'=SUM(A1),\"C[a, \"\"b\"\"]\",'@T\n0.0,-0.1,1e-300,2.5\n1.0,,,2.5\n");
     }
 }

@@ -72,6 +72,8 @@ pub enum ArcKind {
     Singular,
     /// A path constraint that it rides.
     Boundary,
+    /// Nothing: it was kept from an earlier plan.
+    Kept,
 }
 
 /// Whether the objective is minimised or maximised.

@@ -37,12 +37,21 @@ pub struct Solution {
     pub(crate) variables: IndexMap<String, f64>,
     pub(crate) outputs: IndexMap<String, f64>,
     pub(crate) constraints: IndexMap<String, ConstraintReport>,
+    /// The shadow prices of the states' bounds that bind, by names such as `stock.min`.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub(crate) bounds: IndexMap<String, f64>,
+    /// The time up to which the controls were kept from a file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) kept_until: Option<f64>,
     pub(crate) arcs: IndexMap<String, Vec<Arc>>,
     pub(crate) verification: Verification,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) pontryagin: Option<Residuals>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) conflicts: Vec<Conflict>,
+    /// For each conflict whose limit is one number, the number that would work.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub(crate) remedies: IndexMap<String, Remedy>,
     /// How the optimum compares with `none` and each policy of the file.
     pub(crate) policies: IndexMap<String, PolicyGain>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -147,6 +156,13 @@ pub struct Conflict {
     pub constraint: String,
     /// How far its limit must give, in its own units, along with the other conflicts' limits.
     pub relax_by: f64,
+}
+
+/// A limit as it stands, and once it has given as far as it must.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Remedy {
+    pub limit: f64,
+    pub feasible_limit: f64,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]

@@ -37,6 +37,17 @@ impl Trajectory {
         self.states.iter().zip(&peaks).map(size).collect()
     }
 
+    /// Keeps the last values up to `end`, if that is later.
+    pub fn extend_to(&mut self, end: f64) {
+        if self.time.last().is_some_and(|&last| last < end) {
+            self.time.push(end);
+            self.states
+                .iter_mut()
+                .chain(&mut self.controls)
+                .for_each(|values| values.push(values[values.len() - 1]));
+        }
+    }
+
     /// A time beside a sample, on the side that it belongs to.
     pub fn beside(&self, sample: usize) -> f64 {
         let time = self.time[sample];

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use super::{Options, levels, policies, record, route};
-use crate::analysis::{pontryagin_residuals, reproduction};
+use super::{Options, levels, policies, prices, record, remedies, replan, route};
+use crate::analysis::reproduction;
 use crate::direct::Iterate;
 use crate::indirect::sweep;
 use crate::model::{InputError, Problem};
@@ -31,14 +31,17 @@ pub enum SolveError {
 #[derive(Clone, Debug)]
 pub struct WarmStart(Iterate);
 
-pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveError> {
+pub fn solve(asked: &Problem, options: &Options) -> Result<Solution, SolveError> {
     let started = Instant::now();
+    let problem = &*replan::restated(asked, options.tolerance(asked))?;
     let (mut solution, _) = solve_from(problem, options, None)?;
     if matches!(solution.status, Status::Optimal | Status::Inaccurate) {
         policies::add_policy_gains(problem, options.tolerance(problem), &mut solution);
         solution.reproduction = reproduction(problem, &solution.trajectory());
-        solution.pontryagin = pontryagin_residuals(problem, &solution);
+        prices::add_costate_findings(problem, &mut solution);
     }
+    solution.remedies = remedies::remedies(problem, &solution);
+    replan::mark_kept(asked, &mut solution);
     solution.seconds.total = started.elapsed().as_secs_f64();
     Ok(solution)
 }

@@ -2,8 +2,10 @@
 
 mod contacts;
 mod linearity;
+mod noise;
 mod runs;
 
+pub(super) use self::contacts::used_functionals;
 use self::contacts::{Contact, Contacts};
 use self::runs::{Label, Run};
 use crate::model::{Problem, Timeline};
@@ -44,21 +46,24 @@ impl<'p> ArcFinder<'p> {
         let places: Vec<Place> =
             (0..trajectory.time.len() - usize::from(problem.discrete)).map(place).collect();
         let contacts = self.contacts.find(trajectory, &places, multipliers);
-        (0..problem.controls.len())
-            .map(|control| self.arcs_of(control, trajectory, &places, &contacts))
-            .collect()
+        let noise = noise::noise_levels(problem, trajectory, &timeline);
+        let arcs = |control: usize| {
+            let labels = self.labels(control, noise[control], trajectory, &places, &contacts);
+            self.arcs_of(control, trajectory, &labels, &contacts)
+        };
+        (0..problem.controls.len()).map(arcs).collect()
     }
 
     fn arcs_of(
         &self,
         control: usize,
         trajectory: &Trajectory,
-        places: &[Place],
+        labels: &[Label],
         contacts: &[Contact],
     ) -> Vec<Arc> {
         let (time, values) = (&trajectory.time, &trajectory.controls[control]);
         let is_stepwise = self.problem.discrete || self.problem.controls[control].hold.is_some();
-        let mut runs = runs::group(&self.labels(control, trajectory, places, contacts), time);
+        let mut runs = runs::group(labels, time);
         if !is_stepwise {
             runs = runs::tidy(runs, time, values, self.linear[control]);
         }
@@ -97,6 +102,7 @@ impl<'p> ArcFinder<'p> {
     fn labels(
         &self,
         control: usize,
+        noise: f64,
         trajectory: &Trajectory,
         places: &[Place],
         contacts: &[Contact],
@@ -111,6 +117,7 @@ impl<'p> ArcFinder<'p> {
             };
             let (min, max) = (limit(bounds.min), limit(bounds.max));
             let margin = (ON_BOUND * size.min(max - min)).max(1e-7 * (max - min).min(1.0));
+            let margin = margin.max(noise.min(ON_BOUND * (max - min)));
             // A held control meets a limit on the states at a point, and cannot ride it.
             let rides = |contact: &Contact| {
                 let decides =

@@ -8,6 +8,7 @@
 //!
 //! The last three are relative to the integral of the sizes of H's terms.
 
+mod bounds;
 mod instant;
 mod prices;
 mod sampling;
@@ -16,22 +17,28 @@ use crate::expr::Symbol;
 use crate::indirect::Origin;
 use crate::model::Problem;
 use crate::solution::{Residuals, Solution, largest};
+pub use bounds::BoundPrice;
 use instant::Instant;
 use sampling::Sampling;
 
-/// `None` if the solution has no costates, or if the residuals are not numbers.
-pub fn pontryagin_residuals(problem: &Problem, solution: &Solution) -> Option<Residuals> {
-    let sampling = Sampling::new(problem, solution)?;
+/// The residuals and the prices of the states' bounds; neither if the solution has no costates.
+pub fn examine_costates(problem: &Problem, solution: &Solution) -> (Option<Residuals>, Vec<BoundPrice>) {
+    let Some(sampling) = &Sampling::new(problem, solution) else { return (None, Vec::new()) };
+    (residuals(problem, solution, sampling), bounds::bound_prices(problem, solution, sampling))
+}
+
+/// `None` if they are not numbers.
+fn residuals(problem: &Problem, solution: &Solution, sampling: &Sampling) -> Option<Residuals> {
     let size = sampling.instants.iter().map(|instant| instant.weight * instant.size).sum::<f64>();
     let size = size.max(negligible(solution));
     let residuals = Residuals {
-        adjoint: adjoint(problem, solution, &sampling),
+        adjoint: adjoint(problem, solution, sampling),
         stationarity: (0..problem.controls.len())
-            .map(|control| stationarity(problem, solution, &sampling, control))
+            .map(|control| stationarity(problem, solution, sampling, control))
             .fold(0.0, |a, b| a + b)
             / size,
         complementarity: sampling.complementarity / size,
-        hamiltonian: hamiltonian_variation(problem, &sampling).map(|variation| variation / size),
+        hamiltonian: hamiltonian_variation(problem, sampling).map(|variation| variation / size),
     };
     (residuals.adjoint + residuals.stationarity + residuals.complementarity).is_finite().then_some(residuals)
 }
@@ -150,7 +157,7 @@ mod tests {
     fn residuals_after(spoil: impl Fn(&mut Solution)) -> Residuals {
         let (problem, mut solution) = regulator();
         spoil(&mut solution);
-        pontryagin_residuals(&problem, &solution).unwrap()
+        examine_costates(&problem, &solution).0.unwrap()
     }
 
     #[test]

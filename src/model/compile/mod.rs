@@ -232,6 +232,7 @@ impl<'a> Builder<'a> {
             divisors: self.divisors,
             policies,
             glossary,
+            kept: None,
             solver,
             estimation,
             graph: self.graph,

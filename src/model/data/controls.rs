@@ -1,4 +1,4 @@
-//! A schedule of controls: a result's `trajectory.csv`, or a file made by hand.
+//! A schedule of controls: a result's `trajectory.csv` or `plan.csv`, or a file made by hand.
 
 use std::path::Path;
 
@@ -13,15 +13,20 @@ use crate::solution::Trajectory;
 /// Reads the controls of `problem` from the columns named after them.
 ///
 /// The states are kept if the file has them all. A variable without a column takes its guess. A
-/// held control, and any control in discrete time, keeps its value until the next row.
+/// held control, and any control in discrete time, keeps its value until the next row. So does every
+/// control of a file that has `from` and `to` in place of times.
 pub fn read_controls(problem: &Problem, path: &Path) -> Result<Trajectory, InputError> {
     let file = path.display().to_string();
     let text = read_text(path, MAX_DATA_BYTES)
         .map_err(|cause| Diagnostic::new(&file, format!("cannot read the controls: {cause}")))?;
     let table = Table::parse(&file, text)?;
-    let schedule = Sheet::new(problem, &table)?.schedule()?;
+    let sheet = Sheet::new(problem, &table)?;
+    let (plan_end, schedule) = (sheet.plan_end, sheet.schedule()?);
     if !problem.discrete {
-        return Ok(with_held_steps(problem, schedule));
+        let is_held = |control: usize| plan_end.is_some() || problem.controls[control].hold.is_some();
+        let mut schedule = with_held_steps(schedule, is_held);
+        plan_end.into_iter().for_each(|end| schedule.extend_to(end));
+        return Ok(schedule);
     }
     let steps = Timeline::new(problem, &schedule.variables).end() - problem.start;
     if steps * problem.controls.len() as f64 > MAX_DATA_CELLS as f64 {
@@ -40,6 +45,8 @@ struct Sheet<'s> {
     names: FxHashSet<&'s str>,
     time_column: usize,
     time: Vec<f64>,
+    /// Where the last row ends, if the rows are periods.
+    plan_end: Option<f64>,
 }
 
 impl<'s> Sheet<'s> {
@@ -50,12 +57,19 @@ impl<'s> Sheet<'s> {
         let states = problem.states.iter().map(|state| state.name.as_str());
         let variables = problem.variables.iter().map(|variable| variable.name.as_str());
         let names: FxHashSet<&str> = controls.chain(states).chain(variables).collect();
-        let time_column = records.time_column(|heading| names.contains(heading))?;
+        let headed = |heading: &str| {
+            records.columns(heading, |_| false).first().copied().filter(|_| !names.contains(heading))
+        };
+        let period = headed("from").zip(headed("to")).filter(|_| headed("time").is_none());
+        let (time_column, plan_end) = match period {
+            Some((from, to)) => (from, records.times(to, problem.calendar())?.into_iter().reduce(f64::max)),
+            None => (records.time_column(|heading| names.contains(heading))?, None),
+        };
         let time = records.times(time_column, problem.calendar())?;
         let samples = in_order(time.into_iter().zip(records.rows).collect(), time_column)?;
         let time;
         (time, records.rows) = samples.into_iter().unzip();
-        Ok(Self { problem, records, names, time_column, time })
+        Ok(Self { problem, records, names, time_column, time, plan_end })
     }
 
     fn columns(&self, name: &str) -> Vec<usize> {
@@ -137,8 +151,7 @@ fn in_order(mut samples: Vec<(f64, Row<'_>)>, column: usize) -> Read<Vec<(f64, R
 }
 
 /// Turns each change of a held control from one time to the next into a jump at the later one.
-fn with_held_steps(problem: &Problem, schedule: Trajectory) -> Trajectory {
-    let is_held = |control: usize| problem.controls[control].hold.is_some();
+fn with_held_steps(schedule: Trajectory, is_held: impl Fn(usize) -> bool) -> Trajectory {
     let changes_at = |k: usize| {
         let mut held = schedule.controls.iter().enumerate().filter(|&(control, _)| is_held(control));
         k > 0 && schedule.time[k - 1] < schedule.time[k] && held.any(|(_, values)| values[k - 1] != values[k])

@@ -1,6 +1,6 @@
 //! The direct method's controls and costates over the sweep's, with their difference.
 
-use super::{Course, over_time};
+use super::{Course, MOST_PANELS, over_time};
 use crate::report::plot::{Chart, Curve, Figure, Lines, Panel, Pattern, Pen, palette};
 use crate::report::words::greatest_size;
 use crate::solution::Solution;
@@ -33,8 +33,8 @@ pub fn figures(course: &Course, direct: &Solution, sweep: &Solution) -> Vec<Figu
         let difference = difference(&ours, &theirs, coarser(&ours, &theirs).chain(coarser(&theirs, &ours)));
         Some(panel(course, name, ours, theirs, difference))
     };
-    let controls = direct.controls.iter().filter_map(control).collect();
-    let costates = direct.costates.iter().filter_map(costate).collect();
+    let controls = direct.controls.iter().take(MOST_PANELS).filter_map(control).collect();
+    let costates = direct.costates.iter().take(MOST_PANELS).filter_map(costate).collect();
     vec![
         over_time("comparison", "Controls by both methods", CONTROLS, &course.clock, controls),
         over_time("comparison-costates", "Costates by both methods", COSTATES, &course.clock, costates),

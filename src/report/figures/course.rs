@@ -2,14 +2,17 @@
 
 use crate::expr::{Expr, Tape};
 use crate::model::{Problem, Timeline};
-use crate::report::plot::{Chart, Curve, Lines, Pen, Period};
-use crate::report::words::Clock;
+use crate::report::plot::{Band, Chart, Curve, Dates, Lines, Pattern, Pen, Period, palette};
+use crate::report::words::{Clock, policy_title};
 use crate::simulate::{Request, Simulator, Steering};
-use crate::solution::{Solution, Status, Trajectory};
+use crate::solution::{PolicyGain, Solution, Status, Trajectory};
 use crate::study::Simulation;
 
 /// The relative error allowed in each step of the uncontrolled epidemic: far less than a pixel.
 const STEP_TOLERANCE: f64 = 1e-6;
+
+/// The colours of the user's own policies.
+const RIVALS: [palette::Colour; 4] = [palette::ORANGE, palette::GREEN, palette::PURPLE, palette::SKY];
 
 pub struct Course<'a> {
     pub problem: &'a Problem,
@@ -24,10 +27,10 @@ pub struct Course<'a> {
 impl<'a> Course<'a> {
     pub fn of_solution(problem: &'a Problem, solution: &Solution) -> Option<Self> {
         let label = match solution.status {
-            Status::Optimal => "optimal",
-            Status::Inaccurate => "nearly optimal",
-            Status::Infeasible => "closest found",
-            Status::NotConverged => "last iterate",
+            Status::Optimal => "Optimal plan",
+            Status::Inaccurate => "Nearly optimal plan",
+            Status::Infeasible => "Closest plan",
+            Status::NotConverged => "Last iterate",
         };
         Self::new(problem, solution.trajectory(), label, Pen::RESULT)
     }
@@ -42,7 +45,7 @@ impl<'a> Course<'a> {
         let label = simulation
             .policy
             .as_ref()
-            .map_or("given controls".to_owned(), |name| format!("policy \"{name}\""));
+            .map_or("Given controls".to_owned(), |name| policy_title(problem, name));
         Self::new(problem, trajectory, &label, Pen::RESULT)
     }
 
@@ -76,7 +79,37 @@ impl<'a> Course<'a> {
             tolerance: STEP_TOLERANCE,
         };
         let run = Simulator::new(self.problem).run(request).ok()?;
-        Self::new(self.problem, run.trajectory, "without control", Pen::REFERENCE)
+        Self::new(self.problem, run.trajectory, &policy_title(self.problem, &none.name), Pen::REFERENCE)
+    }
+
+    /// The policies that the solve simulated, the first on top.
+    pub fn rivals(problem: &'a Problem, solution: &Solution) -> Vec<Self> {
+        let mut colours = RIVALS.into_iter();
+        let course = |(name, policy): (&String, &PolicyGain)| {
+            let pen =
+                if name == "none" { Pen::REFERENCE } else { Pen::new(colours.next()?, 1.7, Pattern::Solid) };
+            Self::new(problem, policy.samples.clone()?, &policy_title(problem, name), pen)
+        };
+        let mut rivals: Vec<Self> = solution.policies.iter().filter_map(course).collect();
+        let first_written = usize::from(rivals.first().is_some_and(|first| first.pen == Pen::REFERENCE));
+        rivals[first_written..].reverse();
+        rivals
+    }
+
+    /// The curve of each of `rivals`, which may run off the chart, and on top this course's.
+    pub fn beside(&self, rivals: &[Self], points: impl Fn(&Self) -> Vec<(f64, f64)>) -> Vec<Curve> {
+        let rival = |rival: &Self| Curve { optional: true, ..rival.curve(points(rival)) };
+        rivals.iter().map(rival).chain([self.curve(points(self))]).collect()
+    }
+
+    /// A control's lower and upper bound at each sample.
+    pub fn bounds(&self, control: usize) -> [Vec<f64>; 2] {
+        let bounds = |stage: usize| self.problem.stages[stage].bounds[control];
+        [self.evaluate(|stage| Some(bounds(stage).min)), self.evaluate(|stage| Some(bounds(stage).max))]
+    }
+
+    pub fn dates(&self) -> Option<Dates> {
+        self.clock.calendar().map(|(origin, days_a_unit)| Dates { origin, days_a_unit })
     }
 
     /// A running expression at each sample; NaN in the stages for which `in_stage` gives none.
@@ -122,9 +155,21 @@ impl<'a> Course<'a> {
         let stages = self.timeline.segments.chunk_by(|a, b| a.stage == b.stage).map(|segments| Period {
             from: segments[0].from,
             to: segments[segments.len() - 1].to,
-            name: self.problem.stages[segments[0].stage].name.clone(),
+            name: self.problem.glossary.text(&self.problem.stages[segments[0].stage].name),
         });
         let x_range = (self.clock.start, self.clock.end);
-        Lines { x_range, chart: Chart::of(curves), stages: stages.collect(), ..Lines::default() }
+        let kept = self.problem.kept.iter().map(|kept| Band {
+            period: Period { from: self.clock.start, to: kept.until, name: "kept".to_owned() },
+            kind: "kept",
+            colour: palette::SLATE,
+        });
+        Lines {
+            x_range,
+            bands: kept.collect(),
+            dates: self.dates(),
+            chart: Chart::of(curves),
+            stages: stages.collect(),
+            ..Lines::default()
+        }
     }
 }

@@ -3,12 +3,16 @@
 mod comparison;
 mod constraints;
 mod course;
+mod groups;
+mod outcome;
 mod scan;
 mod schedule;
 mod states;
+mod switching;
 
+use super::findings::objective_figure;
 use super::plot::{Figure, Panel, families};
-use super::words::{Clock, list, precise, title};
+use super::words::{Clock, Term, list, precise, title};
 use crate::model::Problem;
 use crate::solution::{Solution, Status};
 use crate::study::scan::Scan;
@@ -18,23 +22,35 @@ use course::Course;
 /// A figure with more panels continues on further pages, up to a limit that keeps drawing quick.
 const PANELS_A_PAGE: usize = 60;
 const MOST_PAGES: usize = 6;
+/// One more than the pages hold, so that the title tells of the omission.
+const MOST_PANELS: usize = PANELS_A_PAGE * MOST_PAGES + 1;
 
 pub fn of_solution(problem: &Problem, solution: &Solution) -> Vec<Figure> {
     let Some(course) = Course::of_solution(problem, solution) else { return Vec::new() };
-    let reference = course.uncontrolled();
-    let figures = [
-        schedule::figure(&course, Some(solution)),
-        states::figure(&course, reference.as_ref()),
-        constraints::paths(&course, reference.as_ref(), &solution.arcs),
-        constraints::budgets(&course),
-        states::costates(&course, &solution.costates),
+    let rivals = Course::rivals(problem, solution);
+    let price = |name: &str| solution.constraints.get(name).map_or(0.0, |report| report.shadow_price.abs());
+    let is_in_conflict = |name: &str| solution.conflicts.iter().any(|conflict| conflict.constraint == name);
+    let limits =
+        constraints::chosen(problem, |name| if is_in_conflict(name) { f64::INFINITY } else { price(name) });
+    let mut figures = vec![
+        schedule::figure(&course, &solution.arcs),
+        outcome::figure(&course, &rivals),
+        constraints::paths(&course, &rivals, &limits),
+        constraints::budgets(&course, &rivals, &limits),
+        states::figure(&course, &rivals),
     ];
+    // An infeasible result has the prices of another objective: that of giving way least.
+    if solution.status != Status::Infeasible {
+        figures.extend([switching::figure(&course, solution), states::costates(&course, &solution.costates)]);
+    }
+    let term = Term::objective(problem);
+    let objective = format!("{}: {}", term.title(), term.amount(&objective_figure(solution)));
     let run = match solution.status {
         Status::Optimal if !solution.verification.passed => {
-            format!("optimal on its mesh but NOT VERIFIED, objective {}", precise(solution.objective))
+            format!("optimal on its mesh but NOT VERIFIED · {objective}")
         }
-        Status::Optimal => format!("optimal, objective {}", precise(solution.objective)),
-        Status::Inaccurate => format!("INACCURATE, objective about {}", precise(solution.objective)),
+        Status::Optimal => format!("optimal · {objective}"),
+        Status::Inaccurate => format!("INACCURATE · {objective}"),
         Status::Infeasible => "INFEASIBLE: this breaks a constraint".to_owned(),
         Status::NotConverged => "NOT CONVERGED: this is no optimum".to_owned(),
     };
@@ -58,15 +74,19 @@ pub fn of_comparison(problem: &Problem, comparison: &Comparison) -> Vec<Figure> 
 pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Vec<Figure> {
     let Some(course) = Course::of_simulation(problem, simulation) else { return Vec::new() };
     let is_uncontrolled = simulation.policy.as_ref() == problem.policies.first().map(|none| &none.name);
-    let reference = if is_uncontrolled { None } else { course.uncontrolled() };
+    let rivals = Vec::from_iter(if is_uncontrolled { None } else { course.uncontrolled() });
+    let excess =
+        |name: &str| simulation.constraints.get(name).map_or(f64::NEG_INFINITY, |check| check.excess);
+    let limits = constraints::chosen(problem, excess);
     let figures = [
-        schedule::figure(&course, None),
-        states::figure(&course, reference.as_ref()),
-        constraints::paths(&course, reference.as_ref(), &Default::default()),
-        constraints::budgets(&course),
+        schedule::figure(&course, &Default::default()),
+        states::figure(&course, &rivals),
+        constraints::paths(&course, &rivals, &limits),
+        constraints::budgets(&course, &rivals, &limits),
     ];
     let figures = figures.map(|figure| Figure { name: format!("simulation-{}", figure.name), ..figure });
-    finish(problem, &format!("simulated, objective {}", precise(simulation.objective)), figures)
+    let objective = format!(" · {}: {}", Term::objective(problem).title(), precise(simulation.objective));
+    finish(problem, &format!("simulated{}", if problem.has_objective { &objective } else { "" }), figures)
 }
 
 pub fn of_scan(problem: &Problem, scan: &Scan) -> Vec<Figure> {
@@ -98,7 +118,7 @@ fn pages(mut figure: Figure) -> Vec<Figure> {
     }
     sizes.truncate(MOST_PAGES);
     let (count, shown, all) = (sizes.len(), sizes.iter().sum::<usize>(), figure.panels.len());
-    let omission = if shown < all { format!("; the first {shown} of {all}") } else { String::new() };
+    let omission = if shown < all { format!("; the first {shown} panels") } else { String::new() };
     let mut panels = std::mem::take(&mut figure.panels).into_iter();
     let page = |(number, size): (usize, usize)| Figure {
         name: if number == 1 { figure.name.clone() } else { format!("{}-{number}", figure.name) },

@@ -1,9 +1,13 @@
 //! What a simulation found.
 
-use super::{Findings, Outcome, named_values};
+use super::{Findings, Outcome, outputs, schedule};
 use crate::model::Problem;
-use crate::report::words::{Clock, brief, count, describe_control, names, precise, significant};
+use crate::report::plan::Plan;
+use crate::report::words::{Clock, Term, brief, count, names, precise, rounded};
 use crate::study::{ConstraintOutcome, Simulation};
+
+/// A simulation is far more accurate than a solve, so its digits are as many as anyone quotes.
+const DIGITS: usize = 6;
 
 pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Findings {
     let steering = match (&simulation.policy, &simulation.controls_file) {
@@ -12,21 +16,28 @@ pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Findings {
     };
     let (broken, met): (Vec<_>, Vec<_>) =
         simulation.constraints.iter().partition(|(_, check)| check.violated);
-    let mut headline =
-        format!("Under {steering}, the objective is {}.", significant(simulation.objective, 7));
+    let term = Term::objective(problem);
+    let mut headline = match problem.has_objective {
+        true => format!(
+            "Under {steering}, {} is {}.",
+            term.called(),
+            term.amount(&rounded(simulation.objective, DIGITS))
+        ),
+        false => format!("Simulated under {steering}."),
+    };
     if !broken.is_empty() {
         headline += &format!(" This violates {}.", count(broken.len(), "constraint"));
     }
     let clock = Clock::new(problem, &simulation.time);
-    let schedule = (simulation.controls.iter()).map(|(name, values)| {
-        format!("{name}: {}.", describe_control(&simulation.time, values, &[], &clock))
-    });
+    let plan = Plan::of_samples(problem, &simulation.time, &simulation.controls);
+    let schedule =
+        schedule::timetables(problem, &plan, (&simulation.time, &simulation.controls), &Default::default());
     let met = (!met.is_empty()).then(|| format!("Met: {}.", names(met.iter().map(|(name, _)| name))));
     Findings::new(if broken.is_empty() { Outcome::Good } else { Outcome::Doubtful }, headline)
         .with("Schedule", schedule)
-        .with("Variables", named_values(&simulation.variables))
+        .with("Variables", outputs::lines(problem, &simulation.variables, |_| DIGITS))
         .with("Constraints", broken.iter().map(|(name, check)| violation(name, check, &clock)).chain(met))
-        .with("Outputs", named_values(&simulation.outputs))
+        .with("Outputs", outputs::lines(problem, &simulation.outputs, |_| DIGITS))
 }
 
 fn violation(name: &str, check: &ConstraintOutcome, clock: &Clock) -> String {

@@ -9,6 +9,7 @@ pub const MARK: &str = "epiopt result";
 
 pub const SOLUTION_JSON: &str = "solution.json";
 pub const TRAJECTORY_CSV: &str = "trajectory.csv";
+pub const PLAN_CSV: &str = "plan.csv";
 pub const COMPARISON_JSON: &str = "comparison.json";
 pub const SIMULATION_JSON: &str = "simulation.json";
 pub const SIMULATION_CSV: &str = "simulation.csv";
@@ -51,6 +52,8 @@ impl FileSet {
         match self {
             Self::Solution => &[
                 "schedule",
+                "outcome",
+                "switching",
                 "states",
                 "constraints",
                 "budgets",
@@ -70,7 +73,7 @@ impl FileSet {
         let is_plot = |stem: &str| self.plots().contains(&without_page_number(stem));
         self.data().contains(&name)
             || name == self.page()
-            || (self == Self::Solution && name == COMPARISON_JSON)
+            || (self == Self::Solution && [PLAN_CSV, COMPARISON_JSON].contains(&name))
             || name.strip_suffix(".svg").or_else(|| name.strip_suffix(".png")).is_some_and(is_plot)
     }
 
@@ -81,6 +84,7 @@ impl FileSet {
         let [table, record] = self.data();
         match name {
             COMPARISON_JSON => starts_with_key(name, "verdict"),
+            PLAN_CSV => head(&folder.join(name)).starts_with("from,to") && starts_with_key(record, "format"),
             // A CSV file has no room for a mark, so the JSON beside it speaks for both.
             _ if name == table || name == record => starts_with_key(record, "format"),
             _ => head(&folder.join(name)).contains(MARK),

@@ -1,5 +1,7 @@
 //! The report: one HTML file with no script and nothing to fetch.
 
+mod briefing;
+mod markup;
 mod page;
 
 use serde_json::{Map, Value};
@@ -15,21 +17,27 @@ use page::Page;
 
 /// A table stops after this many rows; the JSON has them all.
 const MOST_ROWS: usize = 2000;
+const WARNINGS: &str = "Warnings";
 
 pub fn of_solution(problem: &Problem, solution: &Solution, pictures: &[Picture]) -> String {
-    let mut page = Page::new(problem);
     let findings = findings::of_solution(problem, solution).with("Pontryagin", findings::residuals(solution));
-    page.findings(&with_warnings(findings, problem, &solution.warnings));
-    finish_solution(page, problem, solution, pictures)
+    finish_solution(Page::new(problem), problem, solution, findings, pictures)
 }
 
 pub fn of_comparison(problem: &Problem, comparison: &Comparison, pictures: &[Picture]) -> String {
     let mut page = Page::new(problem);
     page.findings(&findings::of_comparison(comparison));
-    page.heading("The direct solution");
-    let direct = &comparison.direct;
-    page.findings(&with_warnings(findings::of_solution(problem, direct), problem, &direct.warnings));
-    finish_solution(page, problem, direct, pictures)
+    let (overlays, others) =
+        pictures.split_at(pictures.iter().take_while(|each| each.name.starts_with("comparison")).count());
+    page.figures(overlays);
+    page.chapter("The direct solution");
+    finish_solution(
+        page,
+        problem,
+        &comparison.direct,
+        findings::of_solution(problem, &comparison.direct),
+        others,
+    )
 }
 
 pub fn of_simulation(problem: &Problem, simulation: &Simulation, pictures: &[Picture]) -> String {
@@ -53,11 +61,23 @@ pub fn of_scan(problem: &Problem, scan: &Scan, pictures: &[Picture]) -> String {
 
 fn with_warnings(findings: Findings, problem: &Problem, warnings: &[String]) -> Findings {
     let of_the_run = warnings.iter().filter(|warning| !problem.warnings.contains(warning));
-    findings.with("Warnings", problem.warnings.iter().chain(of_the_run).cloned())
+    findings.with(WARNINGS, problem.warnings.iter().chain(of_the_run).cloned())
 }
 
-fn finish_solution(mut page: Page, problem: &Problem, solution: &Solution, pictures: &[Picture]) -> String {
-    page.pictures(pictures);
+fn finish_solution(
+    mut page: Page,
+    problem: &Problem,
+    solution: &Solution,
+    findings: Findings,
+    pictures: &[Picture],
+) -> String {
+    briefing::write(
+        &mut page,
+        problem,
+        solution,
+        with_warnings(findings, problem, &solution.warnings),
+        pictures,
+    );
     let clock = Clock::new(problem, &solution.time);
     let arcs = solution.arcs.iter().flat_map(|(control, arcs)| arcs.iter().map(move |arc| (control, arc)));
     let rows = arcs.map(|(control, arc)| {

@@ -1,7 +1,8 @@
-//! An HTML page, built from the top down. All text passes through `escape` here.
+//! An HTML page, built from the top down. All text passes through `escape`, here or in `markup`.
 
+use super::markup::{grid, part, with_code};
 use crate::model::Problem;
-use crate::report::findings::{Findings, Outcome, Table};
+use crate::report::findings::{Findings, Outcome, Part, PlanTable, Section, Table};
 use crate::report::folder::names::MARK;
 use crate::report::pictures::Picture;
 use crate::report::words::{escape, title};
@@ -9,6 +10,9 @@ use crate::report::words::{escape, title};
 /// A table with more rows starts folded.
 const ROWS_UNFOLDED: usize = 40;
 const LINES_A_SECTION: usize = 100;
+/// So few that the cards fit on the first screen.
+const LINES_A_CARD: usize = 13;
+const SENTENCES_A_CARD: usize = 5;
 
 pub struct Page(String);
 
@@ -40,32 +44,56 @@ impl Page {
         self.element("p", text);
     }
 
+    /// A heading that starts a new sheet of paper.
+    pub fn chapter(&mut self, text: &str) {
+        self.0 += &format!("<h2 class=\"chapter\">{}</h2>\n", escape(text));
+    }
+
     pub fn findings(&mut self, findings: &Findings) {
+        self.headline(findings);
+        self.sections(&findings.sections);
+    }
+
+    pub fn headline(&mut self, findings: &Findings) {
         let class = match findings.outcome {
             Outcome::Good => "good",
             Outcome::Doubtful => "doubtful",
             Outcome::Failed => "failed",
         };
-        self.0 += &format!("<p class=\"headline {class}\">{}</p>\n<dl>\n", with_code(&findings.headline));
-        for section in &findings.sections {
-            self.0 += "<div>\n";
-            self.element("dt", section.title);
-            self.0.extend(
-                section
-                    .abridged(LINES_A_SECTION)
-                    .iter()
-                    .map(|line| format!("<dd>{}</dd>\n", with_code(line))),
-            );
-            self.0 += "</div>\n";
+        self.0 += &format!("<p class=\"headline {class}\">{}</p>\n", with_code(&findings.headline));
+    }
+
+    /// Each beside its title.
+    pub fn sections(&mut self, sections: &[Section]) {
+        self.0 += "<dl>\n";
+        for section in sections {
+            let parts: String = section.abridged(LINES_A_SECTION).iter().map(part).collect();
+            self.0 += &format!("<div><dt>{}</dt>\n<dd>{parts}</dd></div>\n", escape(section.title));
         }
         self.0 += "</dl>\n";
     }
 
-    /// Each figure in both its layouts, of which the style sheet shows the one that fits.
+    /// Side by side, each under its heading.
+    pub fn cards(&mut self, cards: &[(String, Section)]) {
+        self.0 += "<div class=\"cards\">\n";
+        for (heading, section) in cards {
+            let has_timetable = section.parts.iter().any(|part| matches!(part, Part::Timetable(..)));
+            let parts = section.abridged(if has_timetable { LINES_A_CARD } else { SENTENCES_A_CARD });
+            let parts: String = parts.iter().map(part).collect();
+            self.0 += &format!("<section><h2>{}</h2>\n{parts}</section>\n", escape(heading));
+        }
+        self.0 += "</div>\n";
+    }
+
     pub fn pictures(&mut self, pictures: &[Picture]) {
         if !pictures.is_empty() {
             self.heading("Plots");
         }
+        self.figures(pictures);
+    }
+
+    /// Each figure in both its layouts, of which the style sheet shows the one that fits.
+    pub fn figures<'a>(&mut self, pictures: impl IntoIterator<Item = &'a Picture>) {
         for picture in pictures {
             self.0 += &format!(
                 "<figure id=\"{}\">\n<div class=\"desktop\">{}</div>\n<div class=\"phone\">{}</div>\n",
@@ -80,24 +108,25 @@ impl Page {
 
     /// Adds a table, unless it has no rows.
     pub fn table(&mut self, title: &str, table: &Table) {
-        if table.rows.is_empty() {
-            return;
+        if !table.rows.is_empty() {
+            self.0 += if table.rows.len() > ROWS_UNFOLDED { "<details>\n" } else { "<details open>\n" };
+            self.element("summary", title);
+            self.0 += &format!("{}</details>\n", grid(table, &[]));
         }
-        self.0 += if table.rows.len() > ROWS_UNFOLDED { "<details>\n" } else { "<details open>\n" };
-        self.element("summary", title);
-        self.0 += "<div class=\"table\"><table>\n";
-        for (tag, row) in [("th", &table.header)].into_iter().chain(table.rows.iter().map(|row| ("td", row)))
-        {
-            self.0 += "<tr>";
-            row.iter().for_each(|cell| self.element(tag, cell));
-            self.0 += "</tr>\n";
-        }
-        self.0 += "</table></div>\n</details>\n";
     }
 
-    /// Text with its own line breaks.
+    /// A table that is never folded, and whose cells are darker the more they hold.
+    pub fn plan_table(&mut self, plan: &PlanTable) {
+        self.0 += "<section class=\"plan\">\n";
+        self.element("h3", &plan.title);
+        self.0 += &grid(&plan.table, &plan.shades);
+        plan.note.iter().for_each(|note| self.element("p", note));
+        self.0 += "</section>\n";
+    }
+
+    /// Text with its own line breaks, folded.
     pub fn listing(&mut self, title: &str, text: &str) {
-        self.0 += "<details open>\n";
+        self.0 += "<details>\n";
         self.element("summary", title);
         self.0 +=
             &format!("<pre>{}</pre>\n</details>\n", text.lines().map(escape).collect::<Vec<_>>().join("\n"));
@@ -108,19 +137,4 @@ impl Page {
         self.element("footer", footer);
         self.0 + "</body>\n</html>\n"
     }
-}
-
-/// A sentence as HTML, with what stands between backticks set as code.
-fn with_code(text: &str) -> String {
-    let set = |(index, part): (usize, &str)| match index % 2 {
-        0 => part.split(' ').map(unbroken).collect::<Vec<_>>().join(" "),
-        _ => format!("<code>{}</code>", escape(part)),
-    };
-    text.split('`').enumerate().map(set).collect()
-}
-
-/// A browser would break `2.1e-6` or a date at its hyphen.
-fn unbroken(word: &str) -> String {
-    let is_figure = word.contains('-') && word.chars().all(|c| c.is_ascii_digit() || "e-.,;:()".contains(c));
-    if is_figure { format!("<span class=\"figure\">{word}</span>") } else { escape(word) }
 }

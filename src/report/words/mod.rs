@@ -3,12 +3,15 @@
 mod clock;
 mod number;
 mod schedule;
+mod terms;
 
 pub use clock::Clock;
 pub use number::{
-    abbreviated, brief, distinct_labels, greatest_size, percent, precise, significant, small, span,
+    abbreviated, brief, distinct_labels, greatest_size, percent, precise, rounded, rounded_to, significant,
+    small, span,
 };
-pub use schedule::describe_control;
+pub use schedule::{Step, describe_control};
+pub use terms::{Term, policy_title};
 
 use crate::model::Problem;
 
@@ -39,6 +42,12 @@ pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
 /// A [`list`] of the user's own names, each between backticks as in error messages.
 pub fn names(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
     list(names.into_iter().map(|name| format!("`{name}`")))
+}
+
+/// `text` as the start of a sentence.
+pub fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
 /// A user's text on one line, without the characters that steer a terminal or that XML forbids.

@@ -23,6 +23,27 @@ fn without_trailing_zeros(number: &str) -> &str {
     if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { number }
 }
 
+/// `value` to so many significant digits and no more, with its thousands set apart: `18,270`.
+pub fn rounded(value: f64, digits: usize) -> String {
+    let value = format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value);
+    let text = significant(value, digits);
+    if !(1e3..1e12).contains(&value.abs()) {
+        return text;
+    }
+    let (mut text, first) = (text, usize::from(value < 0.0));
+    let point = text.find('.').unwrap_or(text.len());
+    for place in (first + 1..point).rev().skip(2).step_by(3) {
+        text.insert(place, ',');
+    }
+    text
+}
+
+/// As [`rounded`], but also without the digits that are smaller than its `error`.
+pub fn rounded_to(value: f64, digits: usize, error: f64) -> String {
+    let holding = value.abs().log10().floor() - error.abs().log10().floor() + 1.0;
+    if holding < 1.0 { "0".to_owned() } else { rounded(value, holding.min(digits as f64) as usize) }
+}
+
 /// A result that people will quote: six digits.
 pub fn precise(value: f64) -> String {
     significant(value, 6)
@@ -74,6 +95,15 @@ pub fn greatest_size(values: impl IntoIterator<Item = f64>) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_rounded_figure_has_only_the_digits_that_hold() {
+        let rounded =
+            [(18_272.29, 4), (-1_662_533.0, 3), (999.96, 4), (1234.56, 5), (0.012_34, 2), (-123.4, 3)]
+                .map(|(value, digits)| rounded(value, digits));
+        assert_eq!(rounded, ["18,270", "-1,660,000", "1,000", "1,234.6", "0.012", "-123"]);
+        assert_eq!([2463.0, 27.0, 2.0].map(|gain| rounded_to(gain, 3, 18.0)), ["2,460", "30", "0"]);
+    }
 
     #[test]
     fn digits_are_counted_from_the_first_that_is_not_zero() {

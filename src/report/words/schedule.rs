@@ -1,9 +1,9 @@
-//! A control's arcs as a sentence.
+//! A control's arcs in words.
 
-use super::{Clock, brief, count, greatest_size, span};
+use super::{greatest_size, rounded, span};
 use crate::solution::{Arc, ArcKind};
 
-/// A longer list of arcs is no sentence any more.
+/// More arcs than this are no outline any more.
 const ARCS_TOLD: usize = 6;
 /// Changes under this share of a control's greatest size go unmentioned.
 const NEGLIGIBLE: f64 = 5e-3;
@@ -12,34 +12,28 @@ const CONTINUOUS: f64 = 0.08;
 /// The mesh smears the jumps at the ends of a singular arc over up to this share of it.
 const SMEARED: f64 = 0.05;
 
-/// `0 until day 90; at its maximum of 1 from day 90 to day 117; then falling from 1 to 0`.
-pub fn describe_control(time: &[f64], values: &[f64], arcs: &[Arc], clock: &Clock) -> String {
+/// A period, and what to do in it.
+pub type Step = ((f64, f64), String);
+
+/// `0`, `at its maximum of 1`, `falling from 1 to 0`. `called` gives the words for a constraint.
+pub fn describe_control(
+    time: &[f64],
+    values: &[f64],
+    arcs: &[Arc],
+    called: impl Fn(&str) -> String,
+) -> Vec<Step> {
     let control = Samples { time, values, size: greatest_size(values.iter().copied()) };
-    if arcs.is_empty() {
-        let whole = control.outline(values);
-        return whole
-            .level()
-            .map_or_else(|| whole.in_words(), |level| format!("{} throughout", brief(level)));
-    }
     let told = if arcs.len() > ARCS_TOLD { ARCS_TOLD - 1 } else { arcs.len() };
-    let clause = |(index, arc): (usize, &Arc)| {
-        let (what, is_steady) = control.describe(arc);
-        let (from, to) = (clock.instant(arc.from), clock.dated(arc.to));
-        match (index == 0, index + 1 == arcs.len(), is_steady) {
-            (true, true, true) => format!("{what} throughout"),
-            (true, true, false) => what,
-            (false, true, _) => format!("then {what}"),
-            (true, false, true) => format!("{what} until {to}"),
-            (false, false, true) => format!("{what} from {from} to {to}"),
-            (_, false, false) => format!("{what} by {to}"),
-        }
-    };
-    let mut clauses: Vec<String> = arcs.iter().enumerate().take(told).map(clause).collect();
-    if let Some(next) = arcs.get(told) {
-        let rest = control.outline(&control.joined(next.from, clock.end)).in_words();
-        clauses.push(format!("then {rest}, over {}", count(arcs.len() - told, "more arc")));
+    let mut steps: Vec<Step> =
+        arcs[..told].iter().map(|arc| ((arc.from, arc.to), control.describe(arc, &called))).collect();
+    if let (Some(&start), Some(&end)) = (time.first(), time.last())
+        && (arcs.is_empty() || told < arcs.len())
+    {
+        let from = arcs.get(told).map_or(start, |arc| arc.from);
+        steps.push(((from, end), control.outline(&control.joined(from, end)).in_words()));
     }
-    clauses.join("; ")
+    steps.dedup_by(|next, step| (next.1 == step.1).then(|| step.0.1 = next.0.1).is_some());
+    steps
 }
 
 /// One control over the whole horizon.
@@ -50,24 +44,27 @@ struct Samples<'a> {
 }
 
 impl Samples<'_> {
-    /// What the control does on `arc`, and whether that is a state rather than a movement.
-    fn describe(&self, arc: &Arc) -> (String, bool) {
+    fn describe(&self, arc: &Arc, called: impl Fn(&str) -> String) -> String {
         let margin = SMEARED * (arc.to - arc.from);
-        let core = self.outline(self.within(arc.from + margin, arc.to - margin));
-        let at_bound = |bound: &str| match self.outline(without_ends(self.within(arc.from, arc.to))).level() {
+        let inner = self.outline(without_ends(self.within(arc.from, arc.to)));
+        let at_bound = |bound: &str| match inner.level() {
             Some(0.0) => "0".to_owned(),
-            Some(level) => format!("at its {bound} of {}", brief(level)),
-            None => format!("at its {bound}"),
+            Some(level) => format!("at its {bound} of {}", rounded(level, 3)),
+            None => format!("at its {bound}, {}", inner.in_words()),
         };
         match (arc.kind, &arc.constraint) {
-            (ArcKind::Lower, _) => (at_bound("minimum"), true),
-            (ArcKind::Upper, _) => (at_bound("maximum"), true),
-            (ArcKind::Boundary, Some(name)) => (format!("keeping `{name}` at its limit"), true),
-            (ArcKind::Singular, _) => (format!("on a singular arc {}", core.in_words()), core.is_steady()),
-            (ArcKind::Boundary | ArcKind::Interior, _) => {
-                let whole = self.outline(&self.joined(arc.from, arc.to));
-                (whole.in_words(), whole.is_steady())
+            (ArcKind::Lower, _) => at_bound("minimum"),
+            (ArcKind::Upper, _) => at_bound("maximum"),
+            (ArcKind::Boundary, Some(name)) => {
+                format!("keeping {} at its limit, {}", called(name), inner.in_words())
             }
+            (ArcKind::Kept, _) => {
+                format!("already done: {}", self.outline(self.within(arc.from, arc.to)).in_words())
+            }
+            (ArcKind::Singular, _) => {
+                self.outline(self.within(arc.from + margin, arc.to - margin)).in_words()
+            }
+            _ => self.outline(&self.joined(arc.from, arc.to)).in_words(),
         }
     }
 
@@ -153,16 +150,13 @@ impl Outline {
             || self.travel > 2.0 * (self.greatest - self.least + self.negligible)
     }
 
-    /// Whether it goes nowhere in particular.
-    fn is_steady(&self) -> bool {
-        self.level().is_some() || self.wanders()
-    }
-
     fn in_words(&self) -> String {
-        let [first, last, least, greatest] = [self.first, self.last, self.least, self.greatest].map(brief);
+        let [first, last, least, greatest] =
+            [self.first, self.last, self.least, self.greatest].map(|value| rounded(value, 3));
         match (self.level(), self.has_peak(), self.has_trough()) {
             _ if self.first.is_nan() => first,
-            (Some(level), ..) => format!("at {}", brief(level)),
+            (Some(0.0), ..) => "0".to_owned(),
+            (Some(level), ..) => format!("at {}", rounded(level, 3)),
             _ if self.wanders() => format!("varying between {least} and {greatest}"),
             (None, true, _) => format!("rising from {first} to {greatest} and falling to {last}"),
             (None, false, true) => format!("falling from {first} to {least} and rising to {last}"),
@@ -175,17 +169,16 @@ impl Outline {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Source;
 
     /// The sentence for `control` sampled each day, with arcs that end on the days given.
     fn sentence(control: impl Fn(f64) -> f64, ends: &[(ArcKind, f64)]) -> String {
-        let problem = Source::open("lockdown").unwrap().build(&[]).unwrap();
         let time: Vec<f64> = (0..=100).map(f64::from).collect();
         let values: Vec<f64> = time.iter().map(|&time| control(time)).collect();
         let starts = [0.0].into_iter().chain(ends.iter().map(|end| end.1));
         let arcs: Vec<Arc> =
             starts.zip(ends).map(|(from, &(kind, to))| Arc { kind, from, to, constraint: None }).collect();
-        describe_control(&time, &values, &arcs, &Clock::new(&problem, &time))
+        let steps = describe_control(&time, &values, &arcs, str::to_owned).into_iter();
+        steps.map(|((_, to), what)| format!("{what} until {to}")).collect::<Vec<_>>().join("; ")
     }
 
     #[test]
@@ -194,7 +187,7 @@ mod tests {
         let arcs = [(ArcKind::Upper, 20.5), (ArcKind::Interior, 60.5), (ArcKind::Lower, 100.0)];
         assert_eq!(
             sentence(ramp, &arcs),
-            "at its maximum of 1 until day 20.5; falling from 1 to 0 by day 60.5; then 0"
+            "at its maximum of 1 until 20.5; falling from 1 to 0 until 60.5; 0 until 100"
         );
     }
 
@@ -202,10 +195,7 @@ mod tests {
     fn a_singular_level_is_read_away_from_its_smeared_jump() {
         let control = |time: f64| (1.0 - 0.4 * (time - 30.0)).clamp(0.25, 1.0);
         let arcs = [(ArcKind::Upper, 30.0), (ArcKind::Singular, 100.0)];
-        assert_eq!(
-            sentence(control, &arcs),
-            "at its maximum of 1 until day 30; then on a singular arc at 0.25"
-        );
+        assert_eq!(sentence(control, &arcs), "at its maximum of 1 until 30; at 0.25 until 100");
     }
 
     #[test]
@@ -213,9 +203,6 @@ mod tests {
         let kinds = [ArcKind::Lower, ArcKind::Upper].into_iter().cycle();
         let arcs: Vec<_> = kinds.zip((1..=25).map(|arc| 4.0 * f64::from(arc))).collect();
         let told = sentence(|time| (time / 4.0).floor() % 2.0, &arcs);
-        assert!(
-            told.ends_with("0 from day 16 to day 20; then varying between 0 and 1, over 20 more arcs"),
-            "{told}"
-        );
+        assert!(told.ends_with("0 until 20; varying between 0 and 1 until 100"), "{told}");
     }
 }

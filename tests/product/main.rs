@@ -14,6 +14,7 @@ mod input_limits;
 mod library;
 mod output;
 mod papers;
+mod plan;
 mod prices;
 mod released;
 mod report;

@@ -128,9 +128,7 @@ impl<'p> Walk<'p> {
         if !self.problem.has_jumps(stages.clone()) {
             return Ok(());
         }
-        if segment.from > self.problem.start {
-            self.pass_sample(segment.from + self.margin());
-        }
+        self.pass_sample(segment.from + self.margin());
         jumps::apply(self.problem, stages, segment, self.variables, self.integrator.restart())
     }
 

@@ -18,10 +18,12 @@ impl Absent {
         let mut graph = (!absent.0.is_empty()).then(|| problem.graph.clone())?;
         loop {
             let is_fed = |state: usize, graph: &mut Graph| {
-                problem
-                    .stages
-                    .iter()
-                    .any(|stage| absent.without(graph, stage.dynamics[state].expr) != Expr::ZERO)
+                let rates = problem.stages.iter().map(|stage| &stage.dynamics[state]);
+                let jumps =
+                    problem.stages.iter().flat_map(|stage| &stage.jumps).filter(|jump| jump.state == state);
+                rates
+                    .chain(jumps.map(|jump| &jump.value))
+                    .any(|formula| absent.without(graph, formula.expr) != Expr::ZERO)
             };
             let unfed: Vec<usize> =
                 absent.0.iter().copied().filter(|&state| !is_fed(state, &mut graph)).collect();

@@ -105,7 +105,9 @@ impl Transcription<'_> {
                     defect.states.iter().enumerate().filter(|(_, weight)| **weight != 0.0)
                 {
                     program.linear.extend(
-                        layout.state_slot(2 * interval + position, offset).map(|slot| (row, slot, weight)),
+                        layout
+                            .state_slot(layout.site(interval, position), offset)
+                            .map(|slot| (row, slot, weight)),
                     );
                 }
             }

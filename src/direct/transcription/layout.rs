@@ -1,6 +1,7 @@
 //! Where each unknown is, and what each symbol means at each place on the mesh.
 
 use super::controls::Controls;
+use super::jumps::Reset;
 use super::place;
 use crate::direct::Setup;
 use crate::direct::formulation::{DURATION, Formulation, Role};
@@ -8,7 +9,7 @@ use crate::direct::grid::Grid;
 use crate::direct::iterate::{Iterate, Reading};
 use crate::direct::program::{Combinations, ONE, Program, Slot};
 use crate::direct::scales::Scales;
-use crate::direct::scheme::{LEFT, MIDDLE, Stencil};
+use crate::direct::scheme::{LEFT, MIDDLE, RIGHT, Stencil};
 use crate::expr::Symbol;
 use crate::model::FunctionalKind;
 use crate::nlp::Place;
@@ -38,7 +39,9 @@ pub struct Layout<'a> {
     /// The slot of the first active state at each location that has unknown states.
     state_slots: Vec<Option<usize>>,
     /// Each state's position among the active ones.
-    state_offsets: Vec<usize>,
+    pub state_offsets: Vec<usize>,
+    /// In order of time.
+    pub resets: Vec<Reset>,
     pub variable_slots: Vec<usize>,
     pub break_slots: Vec<usize>,
     pub lifted_slots: Vec<Option<usize>>,
@@ -78,6 +81,7 @@ impl<'a> Layout<'a> {
             controls,
             state_slots,
             state_offsets,
+            resets: Vec::new(),
             variable_slots,
             break_slots,
             lifted_slots,
@@ -93,6 +97,7 @@ impl<'a> Layout<'a> {
                 layout.add_states(location, scales, setup.guard, program);
             }
         }
+        layout.add_resets(scales, program);
         layout
     }
 
@@ -102,28 +107,38 @@ impl<'a> Layout<'a> {
         let is_node = location.is_multiple_of(2);
         let time =
             if is_node { self.grid.time(self.grid.sample_after(node)) } else { self.grid.middle(node) };
-        let reading = self.guess.at(time, time);
-        let place = Place { linked: location > 0, ..place(location.div_ceil(2)) };
+        // A node holds the values before any jump.
+        let may_jump = is_node && node > 0 && formulation.problem.has_jumps(0..formulation.stages.len());
+        let reading =
+            if may_jump { self.reading(self.site(node - 1, RIGHT)) } else { self.guess.at(time, time) };
         for &index in &formulation.active {
             let (state, is_positive) = (&formulation.problem.states[index], formulation.positive[index]);
-            let (values, scale) = (&self.guess.trajectory.states[index], scales.state(index, reading));
-            let mut slot = Slot::free(
-                if is_positive { reading.of_positive(values) } else { reading.of(values) },
-                scale,
-                place,
-            );
+            let mut slot = self.free_state(index, reading, scales, location.div_ceil(2));
             let is_pinned = node == self.grid.intervals.len() && constant(state.terminal).is_some();
             if is_node && !is_pinned {
-                (slot.min, slot.max) = (state.min - WIDENING * scale, state.max + WIDENING * scale);
+                slot = self.bounded(index, slot);
             }
             if is_positive && state.min <= 0.0 && location > 0 {
-                slot.min = -guard * scale;
+                slot.min = -guard * slot.scale;
             }
             if let Some(initial) = constant(state.initial).filter(|_| location == 0) {
                 (slot.min, slot.max) = (initial, initial);
             }
             program.add_slot(slot);
         }
+    }
+
+    /// The unknown of a state in the KKT system's `stage`, guessed and scaled as it is at `reading`.
+    pub(super) fn free_state(&self, state: usize, reading: Reading, scales: &Scales, stage: usize) -> Slot {
+        let values = &self.guess.trajectory.states[state];
+        let guess =
+            if self.formulation.positive[state] { reading.of_positive(values) } else { reading.of(values) };
+        Slot::free(guess, scales.state(state, reading), Place { linked: stage > 0, ..place(stage) })
+    }
+
+    pub(super) fn bounded(&self, state: usize, slot: Slot) -> Slot {
+        let (state, room) = (&self.formulation.problem.states[state], WIDENING * slot.scale);
+        Slot { min: state.min - room, max: state.max + room, ..slot }
     }
 
     /// The place of a row or unknown that holds once and uses these functionals. Each one in the
@@ -178,13 +193,25 @@ impl<'a> Layout<'a> {
             .at(self.grid.time_in(site.segment, site.fraction), self.grid.within(site.segment, site.fraction))
     }
 
-    /// The slot of the `offset`th active state, if the location has one.
-    pub fn state_slot(&self, location: usize, offset: usize) -> Option<usize> {
-        self.state_slots[location].map(|first| first + offset)
+    /// The slot of the `offset`th active state, if the site has one.
+    pub fn state_slot(&self, site: Site, offset: usize) -> Option<usize> {
+        match self
+            .after_jumps(site.segment)
+            .filter(|_| site.location == 2 * self.grid.break_nodes[site.segment])
+        {
+            Some(slots) => Some(slots[offset]),
+            None => self.state_slots[site.location].map(|first| first + offset),
+        }
     }
 
+    /// The same at either end of an interval, where there always is one.
+    pub fn slot_at(&self, end: Site, offset: usize) -> usize {
+        self.state_slot(end, offset).unwrap_or(ONE)
+    }
+
+    /// The same at a node, before any jump.
     pub fn node_slot(&self, node: usize, offset: usize) -> usize {
-        self.state_slot(2 * node, offset).unwrap_or(ONE)
+        self.state_slots[2 * node].map_or(ONE, |first| first + offset)
     }
 
     /// Adds the slots that make up a symbol at a site.
@@ -205,9 +232,12 @@ impl<'a> Layout<'a> {
         match symbol {
             Symbol::State(state) => {
                 let (offset, node) = (self.state_offsets[state], site.location / 2);
-                match self.state_slot(site.location, offset) {
+                match self.state_slot(site, offset) {
                     Some(slot) => terms.add(slot, 1.0),
-                    None => add_mean(self.node_slot(node, offset), self.node_slot(node + 1, offset)),
+                    None => add_mean(
+                        self.slot_at(self.site(node, LEFT), offset),
+                        self.node_slot(node + 1, offset),
+                    ),
                 }
             }
             Symbol::Control(control) => {

@@ -3,6 +3,7 @@
 mod controls;
 mod dynamics;
 mod functionals;
+mod jumps;
 mod lags;
 mod layout;
 mod paths;
@@ -61,6 +62,7 @@ impl<'a> Transcription<'a> {
         };
         transcription.add_goal_rows();
         transcription.add_dynamics();
+        transcription.add_jumps();
         transcription.add_goal_terms();
         transcription.add_end_conditions();
         transcription.add_free_times();

@@ -35,7 +35,11 @@ impl Layout<'_> {
     /// Whether a path would be the same row at both sites.
     fn repeats(&self, path: &Path, a: Site, b: Site) -> bool {
         path.symbols.iter().all(|&symbol| match symbol {
-            Symbol::State(_) | Symbol::Time => a.location == b.location,
+            Symbol::State(state) => {
+                let offset = self.state_offsets[state];
+                a.location == b.location && self.state_slot(a, offset) == self.state_slot(b, offset)
+            }
+            Symbol::Time => a.location == b.location,
             Symbol::Series(_) | Symbol::Lag(_) => a.location == b.location && a.segment == b.segment,
             Symbol::Control(control) => {
                 self.controls.slots[control][a.samples[0]] == self.controls.slots[control][b.samples[0]]

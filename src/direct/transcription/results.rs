@@ -122,12 +122,10 @@ impl Transcription<'_> {
         let (layout, problem) = (&self.layout, &*self.layout.formulation.problem);
         let mut states = vec![Vec::new(); problem.states.len()];
         for (offset, &state) in layout.formulation.active.iter().enumerate() {
-            states[state] = layout
-                .grid
-                .samples
-                .iter()
-                .map(|sample| slots[layout.node_slot(sample.node, offset)])
-                .collect();
+            let later = (1..layout.grid.samples.len())
+                .map(|sample| layout.slot_at(layout.sample_site(sample), offset));
+            states[state] =
+                [layout.node_slot(0, offset)].into_iter().chain(later).map(|slot| slots[slot]).collect();
         }
         for (&state, increments) in layout.formulation.passive.iter().zip(increments) {
             let initial =

@@ -2,6 +2,7 @@
 
 mod arcs;
 mod comparison;
+mod negatives;
 mod oscillation;
 mod pontryagin;
 mod reproduction;
@@ -9,6 +10,7 @@ mod verification;
 
 pub use arcs::ArcFinder;
 pub use comparison::{Comparison, Verdict};
+pub use negatives::negative_compartment;
 pub use oscillation::oscillates;
 pub use pontryagin::{BoundPrice, examine_costates};
 pub use reproduction::reproduction;

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Options, levels, policies, prices, record, remedies, replan, route};
-use crate::analysis::reproduction;
+use crate::analysis::{negative_compartment, reproduction};
 use crate::direct::Iterate;
 use crate::indirect::sweep;
 use crate::model::{InputError, Problem};
@@ -38,6 +38,7 @@ pub fn solve(asked: &Problem, options: &Options) -> Result<Solution, SolveError>
     if matches!(solution.status, Status::Optimal | Status::Inaccurate) {
         policies::add_policy_gains(problem, options.tolerance(problem), &mut solution);
         solution.reproduction = reproduction(problem, &solution.trajectory());
+        solution.warnings.extend(negative_compartment(problem, &solution.trajectory()));
         prices::add_costate_findings(problem, &mut solution);
     }
     solution.remedies = remedies::remedies(problem, &solution);

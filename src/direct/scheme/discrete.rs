@@ -7,6 +7,7 @@ use super::{ControlShape, Defect, Stencil};
 pub const STENCIL: Stencil = Stencil {
     name: "discrete",
     defects: &[Defect { states: [0.0, 0.0, 1.0], rates: [1.0, 0.0, 0.0] }],
+    middle: 0.5,
     controls: ControlShape::Stepped,
     // There is no error to fall.
     order: 1,

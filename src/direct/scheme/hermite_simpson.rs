@@ -16,6 +16,7 @@ pub const STENCIL: Stencil = Stencil {
         Defect { states: [-1.0, 0.0, 1.0], rates: [1.0 / 6.0, 4.0 / 6.0, 1.0 / 6.0] },
         Defect { states: [-0.5, 1.0, -0.5], rates: [0.125, 0.0, -0.125] },
     ],
+    middle: 0.5,
     controls: ControlShape::Linear,
     order: 4,
 };

@@ -7,6 +7,7 @@ use super::{ControlShape, Defect, Stencil};
 pub const STENCIL: Stencil = Stencil {
     name: "midpoint",
     defects: &[Defect { states: [-1.0, 0.0, 1.0], rates: [0.0, 1.0, 0.0] }],
+    middle: 0.5,
     controls: ControlShape::Centred,
     order: 2,
 };

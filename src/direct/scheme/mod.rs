@@ -4,6 +4,7 @@
 mod discrete;
 mod hermite_simpson;
 mod midpoint;
+mod radau;
 mod trapezoid;
 
 use crate::solution::Scheme;
@@ -34,6 +35,8 @@ pub struct Stencil {
     /// The first carries the state across the interval, and its rates are the quadrature rule.
     /// A second one defines an unknown state at the middle; without it, that is the ends' mean.
     pub defects: &'static [Defect],
+    /// Where the middle is, as a share of the interval.
+    pub middle: f64,
     pub controls: ControlShape,
     /// The power of the step with which the error falls.
     pub order: i32,
@@ -47,6 +50,11 @@ impl Stencil {
             Scheme::Midpoint => &midpoint::STENCIL,
             Scheme::HermiteSimpson => &hermite_simpson::STENCIL,
         }
+    }
+
+    /// For dynamics too stiff for the user's schemes.
+    pub fn damped() -> &'static Self {
+        &radau::STENCIL
     }
 
     pub fn quadrature(&self) -> [f64; 3] {

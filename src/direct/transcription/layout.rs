@@ -63,11 +63,18 @@ impl<'a> Layout<'a> {
             program.add_slot(Slot { min: variable.min, max: variable.max, ..free })
         };
         let variable_slots = problem.variables.iter().enumerate().map(variable).collect();
-        let time = |at: &crate::model::Break| match at.free {
-            Some(_) => program.add_slot(Slot::free(at.time, grid.timeline.length(), Place::BORDER)),
-            None => program.add_slot(Slot::fixed(at.time)),
+        let (length, segments) = (grid.timeline.length(), grid.timeline.segments.len() as f64);
+        let time = |(index, at): (usize, &crate::model::Break)| {
+            program.add_slot(match at.free {
+                Some(_) => Slot::free(at.time, length, Place::BORDER),
+                // It concerns its two segments alone, so the fronts elsewhere stay small.
+                None if at.floats => {
+                    Slot::free(at.time, length / segments, place(grid.break_nodes[index - 1]))
+                }
+                None => Slot::fixed(at.time),
+            })
         };
-        let break_slots = grid.timeline.breaks.iter().map(time).collect();
+        let break_slots = grid.timeline.breaks.iter().enumerate().map(time).collect();
         let mut state_offsets = vec![usize::MAX; problem.states.len()];
         formulation.active.iter().enumerate().for_each(|(offset, &state)| state_offsets[state] = offset);
 
@@ -176,7 +183,7 @@ impl<'a> Layout<'a> {
         let (left, right) = (interval.sample, interval.sample + 1);
         let (fraction, samples) = match position {
             LEFT => (interval.from, [left, left]),
-            MIDDLE => (0.5 * (interval.from + interval.to), [left, right]),
+            MIDDLE => (interval.from + self.stencil.middle * (interval.to - interval.from), [left, right]),
             _ => (interval.to, [right, right]),
         };
         Site { segment: interval.segment, fraction, location: 2 * index + position, samples }

@@ -33,7 +33,10 @@ impl Limits {
             Request { steering: Steering::Schedule(guess), variables, initial: &initial, tolerance: 1e-4 };
         let run = simulator.run(request).ok();
         let mut limits = Self { problem: original.clone(), gives: Vec::new() };
-        for constraint in 0..original.constraints.len() {
+        // A constraint with no origin is not the user's, and must hold.
+        for constraint in
+            (0..original.constraints.len()).filter(|&index| !original.constraints[index].origin.is_empty())
+        {
             let (scale, excess) = run.as_ref().map_or((1.0, 1.0), |run| {
                 (run.constraints[constraint].scale, run.constraints[constraint].excess)
             });

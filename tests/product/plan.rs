@@ -71,16 +71,28 @@ fn the_plan_has_a_dated_row_for_each_week() {
     let summary = folder.run(&["solve", "clinic.toml", "--out", "out", "--no-plots"]).exits(0).stdout;
     let plan = rows(&folder.read("out/plan.csv"));
     assert_eq!(plan[0], ["from", "to", "doses[young]", "doses[adult]", "doses[old]", "leave", "date"]);
-    let weeks = [[0., 7., 0., 0., 10., 1.], [7., 14., 0., 5., 5., 0.5], [14., 21., 0., 10., 0., 0.], [21., 28., 0., 10., 0., 0.]];
+    let weeks = [
+        [0., 7., 0., 0., 10., 1.],
+        [7., 14., 0., 5., 5., 0.5],
+        [14., 21., 0., 10., 0., 0.],
+        [21., 28., 0., 10., 0., 0.],
+    ];
     assert_eq!(plan.len(), 1 + weeks.len());
     for (row, week) in plan[1..].iter().zip(weeks) {
-        row.iter().zip(week).for_each(|(cell, expected)| assert_within(cell.parse().unwrap(), expected, 1e-3));
+        row.iter()
+            .zip(week)
+            .for_each(|(cell, expected)| assert_within(cell.parse().unwrap(), expected, 1e-3));
     }
     assert_eq!([&plan[1][6], &plan[4][6]], ["2027-01-04", "2027-01-25"]);
     assert!(folder.read("out/trajectory.csv").ends_with(",2027-02-01\n"));
 
     let summary = summary.split_whitespace().collect::<Vec<_>>().join(" ");
-    for phrase in ["adult Over 75 Total leave", "11 Jan to 17 Jan 5 5 10 0.5", "In all (people) 175 105 280", "None for young."] {
+    for phrase in [
+        "adult Over 75 Total leave",
+        "11 Jan to 17 Jan 5 5 10 0.5",
+        "In all (people) 175 105 280",
+        "None for young.",
+    ] {
         assert!(summary.contains(phrase), "{phrase:?} is not in {summary}");
     }
     let replayed = folder.json(&["simulate", "clinic.toml", "--controls", "out/plan.csv"]);
@@ -95,7 +107,11 @@ fn a_rule_shares_out_a_total_and_another_follows_the_optimum() {
     // Filling the most valuable group first is the optimum itself. Its stock is 0 but for rounding.
     assert_close(number(&solution["policies"]["by_value"]["objective"]), OPTIMUM, 1e-4);
     assert_eq!(solution["policies"]["by_value"]["violates"], serde_json::json!([]));
-    assert_close(number(&folder.json(&["simulate", "clinic.toml", "--policy", "by_value"])["objective"]), OPTIMUM, 1e-4);
+    assert_close(
+        number(&folder.json(&["simulate", "clinic.toml", "--policy", "by_value"])["objective"]),
+        OPTIMUM,
+        1e-4,
+    );
 
     // The weights are 3.5, 3 and 1.5. The old are full at 0.5, then the young at 10/3, and adults take the rest.
     let shared = folder.json(&["simulate", "clinic.toml", "--policy", "pro_rata"]);
@@ -134,7 +150,10 @@ fn a_states_bound_has_a_price_and_noise_has_no_arc() {
     // One more of the old takes an adult's dose in the second week, with 17.5 days left.
     assert_close(number(&solution["bounds"]["V[old].max"]), (5.0 - 2.0) * 17.5, 1e-2);
     assert_eq!(solution["bounds"].as_object().unwrap().len(), 2);
-    assert_eq!(solution["arcs"]["doses[young]"], serde_json::json!([{ "kind": "lower", "from": 0.0, "to": 28.0 }]));
+    assert_eq!(
+        solution["arcs"]["doses[young]"],
+        serde_json::json!([{ "kind": "lower", "from": 0.0, "to": 28.0 }])
+    );
 }
 
 fn replanned(folder: &Folder, problem: &str, file: &str, until: &str) -> Value {
@@ -156,7 +175,10 @@ fn planning_again_from_the_optimum_gives_the_same_optimum() {
         let first = folder.json(&["solve", problem, "--out", "out"]);
         let again = replanned(&folder, problem, &format!("out/{file}"), until);
         assert_close(number(&again["objective"]), number(&first["objective"]), 2e-4);
-        assert!(again["arcs"].as_object().unwrap().values().all(|arcs| arcs[0]["kind"] == "kept"), "{problem}");
+        assert!(
+            again["arcs"].as_object().unwrap().values().all(|arcs| arcs[0]["kind"] == "kept"),
+            "{problem}"
+        );
     }
 }
 
@@ -171,7 +193,8 @@ fn planning_again_makes_the_best_of_what_was_done() {
     assert_close(number(&again["objective"]), best, 1e-4);
     assert_eq!(again["kept_until"], 7.0);
 
-    let refused = |until: &str| folder.run(&["solve", "clinic.toml", "--keep", "done.csv", "--until", until]).exits(2);
+    let refused =
+        |until: &str| folder.run(&["solve", "clinic.toml", "--keep", "done.csv", "--until", until]).exits(2);
     refused("2027-03-01").complains("the horizon runs from 0");
     refused("soon").complains("neither a number nor a date");
     folder.run(&["solve", "clinic.toml", "--keep", "done.csv"]).exits(2).complains("--until");

@@ -10,7 +10,7 @@ use super::outbreak::infected_states;
 use super::rewrite;
 use crate::direct::Iterate;
 use crate::expr::{Binary, Expr, Graph, Symbol, Unary};
-use crate::model::Problem;
+use crate::model::{Jump, Problem};
 
 /// The offset fades as a Gaussian, so that it outruns any decay of the state and is never much the
 /// larger. Its width is this many times the seeds' first doubling or halving time.
@@ -98,6 +98,15 @@ impl Logarithms {
         rewrite(problem, |graph, expr| graph.substitute(expr, |symbol| originals.get(&symbol).copied()));
 
         let graph = &mut problem.graph;
+        for Jump { state, value } in problem.stages.iter_mut().flat_map(|stage| &mut stage.jumps) {
+            value.expr = graph.substitute(value.expr, |symbol| originals.get(&symbol).copied());
+            if let Some(&(_, offset)) = self.offsets.iter().find(|(index, _)| index == state) {
+                let offset = graph.constant(offset);
+                let shift = graph.mul(offset, fade);
+                let shifted = graph.add(value.expr, shift);
+                value.expr = graph.unary(Unary::Log, shifted);
+            }
+        }
         for &(index, offset) in &self.offsets {
             let (y, offset) = (graph.symbol(Symbol::State(index)), graph.constant(offset));
             let mut shifted = |expr: Expr, factor: Expr| {

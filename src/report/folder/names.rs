@@ -53,6 +53,8 @@ impl FileSet {
             Self::Solution => &[
                 "schedule",
                 "outcome",
+                "flows",
+                "diagram",
                 "switching",
                 "states",
                 "constraints",
@@ -61,9 +63,14 @@ impl FileSet {
                 "comparison",
                 "comparison-costates",
             ],
-            Self::Simulation => {
-                &["simulation-schedule", "simulation-states", "simulation-constraints", "simulation-budgets"]
-            }
+            Self::Simulation => &[
+                "simulation-schedule",
+                "simulation-states",
+                "simulation-flows",
+                "simulation-diagram",
+                "simulation-constraints",
+                "simulation-budgets",
+            ],
             Self::Scan => &["scan", "scan-map"],
         }
     }

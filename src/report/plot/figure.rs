@@ -32,6 +32,21 @@ pub enum Content {
     Lines(Lines),
     Map(HeatMap),
     Strips(Strips),
+    Diagram(Diagram),
+}
+
+/// Named boxes, and arrows between them.
+#[derive(Clone, Debug)]
+pub struct Diagram {
+    pub boxes: Vec<String>,
+    pub links: Vec<Link>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    /// The box that it leaves and the one that it enters; none for the outside.
+    pub ends: [Option<usize>; 2],
+    pub label: String,
 }
 
 /// A chart, and perhaps a lower one on the same horizontal axis.

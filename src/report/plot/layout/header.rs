@@ -46,7 +46,7 @@ fn legend(figure: &Figure) -> Vec<(&str, Sample)> {
                 Cell::Doubtful(_) => Some((DOUBTFUL, Sample::Pen(Pen::RING))),
                 Cell::Value(_) | Cell::Blank => None,
             })),
-            Content::Strips(_) => {}
+            Content::Strips(_) | Content::Diagram(_) => {}
         }
     }
     [curves, marks].concat()

@@ -3,6 +3,7 @@
 mod annotations;
 mod axis;
 mod dates;
+mod diagram;
 mod grid;
 mod header;
 mod heat_map;
@@ -61,6 +62,7 @@ pub fn lay_out(figure: &Figure, width: Width) -> Drawing {
             let cell = Area { left, top: top + HEADING_HEIGHT, right: left + grid.cell_width, bottom: top };
             let chart = match &panel.content {
                 Content::Lines(lines) => frame.draw(&mut drawing, lines, &cell, headroom),
+                Content::Diagram(diagram) => diagram::draw(&mut drawing, diagram, &cell),
                 Content::Map(map) => heat_map::draw(&mut drawing, map, &cell),
                 Content::Strips(map) => strips::draw(&mut drawing, map, &cell, frame.indent),
             };

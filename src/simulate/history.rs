@@ -18,12 +18,15 @@ struct Echo {
 pub struct History {
     /// The places of the sources among the inputs.
     pub sources: Vec<usize>,
+    /// Whether any is a state, and whether any is a control.
+    pub has_states: bool,
+    pub has_controls: bool,
     /// Their values before the start.
     before: Vec<f64>,
     /// The start, and the end of each piece.
     edges: Vec<f64>,
-    /// For each piece and source, its values at the knots.
-    values: Vec<[f64; 5]>,
+    /// For each piece and source.
+    pieces: Vec<Quartic>,
     echoes: Vec<Echo>,
     /// The times at which a source may have jumped or bent.
     breaks: Vec<f64>,
@@ -32,16 +35,23 @@ pub struct History {
     margin: f64,
 }
 
-/// The quartic through `values` at the knots, at `share` of the piece.
-pub fn quartic(values: &[f64; 5], share: f64) -> f64 {
-    // Newton's form gives a constant back exactly.
-    let mut differences = *values;
-    for order in 1..5 {
-        (order..5).rev().for_each(|knot| differences[knot] -= differences[knot - 1]);
+/// In Newton's form, which gives a constant back exactly.
+#[derive(Clone, Copy)]
+pub struct Quartic([f64; 5]);
+
+impl Quartic {
+    /// From its values at the knots.
+    pub fn through(mut values: [f64; 5]) -> Self {
+        for order in 1..5 {
+            (order..5).rev().for_each(|knot| values[knot] = (values[knot] - values[knot - 1]) / KNOTS[order]);
+        }
+        Self(values)
     }
-    (1..5).rev().fold(differences[4], |sum, order| {
-        differences[order - 1] + sum * (4.0 * share - (order - 1) as f64) / order as f64
-    })
+
+    pub fn at(&self, share: f64) -> f64 {
+        let [a, b, c, d, e] = self.0;
+        a + share * (b + (share - KNOTS[1]) * (c + (share - KNOTS[2]) * (d + (share - KNOTS[3]) * e)))
+    }
 }
 
 impl History {
@@ -60,10 +70,12 @@ impl History {
         let before = |source: &Symbol| if let Symbol::State(state) = *source { initial[state] } else { 0.0 };
         Self {
             echoes: problem.delays(|_| true).into_iter().map(echo).collect(),
+            has_states: matches!(sources.first(), Some(Symbol::State(_))),
+            has_controls: matches!(sources.last(), Some(Symbol::Control(_))),
             before: sources.iter().map(before).collect(),
             sources: sources.iter().filter_map(|&source| running.position(source)).collect(),
             edges: vec![problem.start],
-            values: Vec::new(),
+            pieces: Vec::new(),
             breaks: Vec::new(),
             stretch: (problem.start, f64::INFINITY),
             margin,
@@ -104,7 +116,7 @@ impl History {
     /// Adds the piece that ends at `to`, with each source's values at the knots.
     pub fn push(&mut self, to: f64, values: impl IntoIterator<Item = [f64; 5]>) {
         self.edges.push(to);
-        self.values.extend(values);
+        self.pieces.extend(values.into_iter().map(Quartic::through));
     }
 
     /// Writes the lags at `time` into `inputs`.
@@ -118,8 +130,8 @@ impl History {
             };
             let share =
                 ((time - delay - self.edges[piece]) / (self.edges[next] - self.edges[piece])).clamp(0.0, 1.0);
-            let values = &self.values[piece * self.sources.len()..];
-            lags.iter().for_each(|&(place, source)| inputs[place] = quartic(&values[source], share));
+            let courses = &self.pieces[piece * self.sources.len()..];
+            lags.iter().for_each(|&(place, source)| inputs[place] = courses[source].at(share));
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Adds the integrator's last step to the history.
 
-use super::history::{KNOTS, quartic};
+use super::history::{KNOTS, Quartic};
 use super::integrator::Integrator;
 use super::system::System;
+use crate::solution::largest;
 
 /// How often a piece may be halved to follow a rule that bends or jumps inside a step.
 const MOST_HALVINGS: u32 = 24;
@@ -27,8 +28,12 @@ impl<'r, 'p> Recorder<'r, 'p> {
         from: f64,
         tolerance: Option<f64>,
     ) {
-        let (rough, exact) = (integrator.interpolate(0.5), integrator.revisit(system, 0.5));
-        let miss = exact.iter().zip(rough.iter()).map(|(exact, rough)| exact - rough).collect();
+        let tolerance = tolerance.filter(|_| system.history.has_controls);
+        let mut miss = Vec::new();
+        if system.history.has_states || tolerance.is_some() {
+            let (rough, exact) = (integrator.interpolate(0.5), integrator.revisit(system, 0.5));
+            miss.extend(exact.iter().zip(rough.iter()).map(|(exact, rough)| exact - rough));
+        }
         Self { system, integrator, from, miss, tolerance }.add(0.0, 1.0, 0);
     }
 
@@ -51,15 +56,14 @@ impl<'r, 'p> Recorder<'r, 'p> {
     /// Adds the part of the step between two shares of it.
     fn add(&mut self, first: f64, last: f64, halvings: u32) {
         let samples = KNOTS.map(|knot| self.sources(first + knot * (last - first)));
-        let quartics: Vec<[f64; 5]> =
-            (0..samples[0].len()).map(|source| samples.each_ref().map(|sample| sample[source])).collect();
+        let values = (0..samples[0].len()).map(|source| samples.each_ref().map(|sample| sample[source]));
         let tolerance = self.tolerance.filter(|_| halvings < MOST_HALVINGS);
         let misses = |tolerance: f64| {
             CHECKED.iter().any(|&share| {
                 let exact = self.sources(first + share * (last - first));
-                quartics.iter().zip(exact).any(|(values, exact)| {
-                    (quartic(values, share) - exact).abs() * (last - first)
-                        > tolerance * crate::solution::largest(values)
+                values.clone().zip(exact).any(|(values, exact)| {
+                    (Quartic::through(values).at(share) - exact).abs() * (last - first)
+                        > tolerance * largest(&values)
                 })
             })
         };
@@ -67,7 +71,7 @@ impl<'r, 'p> Recorder<'r, 'p> {
             self.add(first, 0.5 * (first + last), halvings + 1);
             self.add(0.5 * (first + last), last, halvings + 1);
         } else {
-            self.system.history.push(self.time(last), quartics);
+            self.system.history.push(self.time(last), values);
         }
     }
 }

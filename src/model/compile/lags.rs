@@ -13,7 +13,7 @@ use super::names::{Element, NameKind};
 use crate::expr::{Binary, Expr, Form, Node, Symbol, Syntax};
 use crate::model::document::Place;
 use crate::model::limits::{MAX_INTERVALS, MAX_OF_A_KIND};
-use crate::model::{Diagnostic, Lag, Problem, Rule, Series, Timeline};
+use crate::model::{Lag, Problem, Rule, Series};
 
 const DELAY: Role = Role {
     subject: "a delay",
@@ -249,12 +249,4 @@ pub fn check_places(problem: &Problem, findings: &mut Findings<'_>) {
             findings.omission(message, "write the reproduction number as one of the [outputs]");
         }
     }
-}
-
-/// Why a problem with delays cannot be solved, if it cannot.
-pub fn obstacle(problem: &Problem, file: &str) -> Option<Diagnostic> {
-    let has_free_time =
-        Timeline::new(problem, &problem.variable_guesses()).breaks.iter().any(|at| at.free.is_some());
-    (!problem.lags.is_empty() && has_free_time)
-        .then(|| Diagnostic::new(file, "a problem with delays cannot have a free time"))
 }

@@ -245,7 +245,6 @@ impl<'a> Builder<'a> {
             let lacking = Diagnostic::new(self.source.file(), "the problem has no objective");
             problem.obstacles.push(lacking.with_help(goals::OBJECTIVE_HELP.to_owned()));
         }
-        problem.obstacles.extend(lags::obstacle(&problem, self.source.file()));
         jumps::fold_jumps(&mut problem, self.sections, &mut self.findings);
         if !self.definitions.symbolic {
             self.switches.locate(&mut problem, &mut self.findings);

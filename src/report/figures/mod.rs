@@ -39,8 +39,9 @@ pub fn of_solution(problem: &Problem, solution: &Solution) -> Vec<Figure> {
         constraints::budgets(&course, &rivals, &limits),
         states::figure(&course, &rivals),
     ];
-    // An infeasible result has the prices of another objective: that of giving way least.
-    if solution.status != Status::Infeasible {
+    // An infeasible result has the prices of another objective: that of giving way least. A plan
+    // wholly in levels has none.
+    if solution.status != Status::Infeasible && !solution.costates.is_empty() {
         figures.extend([switching::figure(&course, solution), states::costates(&course, &solution.costates)]);
     }
     let term = Term::objective(problem);

@@ -1,6 +1,7 @@
 //! What a result says, in sentences and small tables. The terminal and the HTML report both show these.
 
 mod comparison;
+mod levels;
 mod limits;
 mod outputs;
 mod phases;

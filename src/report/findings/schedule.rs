@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::{Part, outputs, phases};
+use super::{Part, levels, outputs, phases};
 use crate::model::Problem;
 use crate::report::family::{Family, control_families};
 use crate::report::plan::Plan;
@@ -27,13 +27,17 @@ pub fn timetables(
 ) -> Vec<Part> {
     let clock = Clock::new(problem, time);
     let timetable = |family: Family| {
+        let control = family.places.start;
+        let values = controls.get_index(control).map_or(&[][..], |(_, values)| values);
         let steps = if family.is_indexed() {
             phases::outline(problem, &family, plan)
+        } else if let Some(stays) =
+            problem.levels_of(control).and_then(|rules| levels::stays(rules, time, values))
+        {
+            stays
         } else {
             let arcs = arcs.get(family.name).map_or(&[][..], Vec::as_slice);
-            describe_control(time, &controls[family.places.start], arcs, |name| {
-                Term::limit(problem, name).called()
-            })
+            describe_control(time, values, arcs, |name| Term::limit(problem, name).called())
         };
         timetable(heading(problem, &family, plan, &clock), steps, &clock)
     };

@@ -1,6 +1,6 @@
 //! What a solve found.
 
-use super::{Findings, Outcome, limits, outputs, policies, schedule, sentence, trust};
+use super::{Findings, Outcome, levels, limits, outputs, policies, schedule, sentence, trust};
 use crate::model::Problem;
 use crate::report::words::{Term, capitalised, count, significant};
 use crate::solution::{Method, Solution, Status};
@@ -21,12 +21,22 @@ pub fn of_solution(problem: &Problem, solution: &Solution) -> Findings {
             .with(POLICIES, policies::comparison(problem, solution))
             .with(CONSTRAINTS, limits::binding(problem, solution))
             .with(OUTPUTS, outputs::of_solution(problem, solution))
+            .with("Levels", levels::price_of_levels(problem, solution))
             .with("Local optima", trust::local_optima(solution))
-            .with("Verification", trust::verification(solution));
+            .with("Verification", trust::verification(solution).into_iter().chain(unchecked(problem)));
+    } else {
+        findings = findings.with("Levels", levels::price_of_levels(problem, solution));
     }
     let recovery =
         solution.recovery.iter().map(|step| format!("The first attempt failed. What worked: {step}"));
     findings.with("Method", [effort(solution)].into_iter().chain(recovery.map(|line| sentence(&line))))
+}
+
+fn unchecked(problem: &Problem) -> Option<String> {
+    let feature = [("delays", problem.lags.len()), ("levels", problem.levels.len())]
+        .into_iter()
+        .find(|(_, count)| *count > 0)?;
+    Some(format!("The Pontryagin residuals do not apply to a problem with {}.", feature.0))
 }
 
 /// Whether the schedule is one to act on, and not merely where a search ended.
@@ -52,7 +62,8 @@ fn headline(problem: &Problem, solution: &Solution) -> String {
             format!("The plan is optimal on its mesh, but fails verification: {called} is about {figure}.")
         }
         Status::Optimal => {
-            format!("The optimal plan brings {called} to {figure}{}.", policies::in_brief(problem, solution))
+            let plan = if problem.levels.is_empty() { "optimal plan" } else { "best plan found" };
+            format!("The {plan} brings {called} to {figure}{}.", policies::in_brief(problem, solution))
         }
         Status::Inaccurate => format!(
             "The result is inaccurate: {} {} is about {figure}.",

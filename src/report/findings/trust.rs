@@ -46,6 +46,7 @@ pub fn trust(solution: &Solution) -> Vec<String> {
     }];
     if solution.status == Status::Optimal && check.passed {
         lines.push(match solution.local_optima.iter().map(|optimum| optimum.starts).sum() {
+            _ if solution.relaxed_objective.is_some() => super::levels::NOT_PROVED.to_owned(),
             0 | 1 => "No small change improves the plan, though a very different one might.".to_owned(),
             all => format!(
                 "No small change improves the plan. Of {all} searches from different first guesses, {} reached it and none did better.",

@@ -160,7 +160,7 @@ fn conclude(task: &Task<'_>, trials: Trials<'_>, relaxed: Solution, is_exhaustiv
     let Trials { best, iterations, seconds, .. } = trials;
     let mixture = is_solved(&relaxed).then_some(relaxed.objective);
     let (status, message) = verdict(task, best.as_ref(), &relaxed, is_exhaustive);
-    let (scheme, provenance) = (relaxed.scheme.clone(), relaxed.provenance.clone());
+    let (route, scheme, provenance) = (relaxed.route, relaxed.scheme.clone(), relaxed.provenance.clone());
     let mut solution = match best {
         Some(mut plan) if is_solved(&plan) || relaxed.status != Status::Infeasible => {
             record::mark_stays(task.problem, &mut plan);
@@ -179,7 +179,7 @@ fn conclude(task: &Task<'_>, trials: Trials<'_>, relaxed: Solution, is_exhaustiv
             "the problem with the levels mixed was not solved, so what they cost is not known".to_owned(),
         );
     }
-    Solution { status, message, scheme, provenance, iterations, seconds, ..solution }
+    Solution { status, message, route, scheme, provenance, iterations, seconds, ..solution }
 }
 
 fn verdict(

@@ -89,6 +89,7 @@ fn is_linear(operation: Binary, left_varies: bool, right_varies: bool) -> bool {
         Binary::Add | Binary::Sub => true,
         Binary::Mul => !(left_varies && right_varies),
         Binary::Div => !right_varies,
+        Binary::When => !left_varies,
         _ => false,
     }
 }
@@ -110,14 +111,14 @@ fn add_weights(problem: &mut Problem, dial: &Levels, weights: &[Expr]) {
             .for_each(|policy| policy.rules.push(Rule::Feedback(vec![Expr::ZERO; problem.stages.len()])));
     }
     if !inner.is_empty() {
-        // As 1 − w ≤ 1, so that a violation is measured against 1.
+        // As 1 − w ≤ 1, so that a violation is measured against 1. With no origin, it is never relaxed.
         let sides = [lowest, highest].map(|&weight| Comparison {
             left: problem.graph.sub(Expr::ONE, weight),
             relation: Relation::AtMost,
             right: Expr::ONE,
         });
         let (name, scope) = (names[0].clone(), Scope::Path(vec![sides.to_vec(); problem.stages.len()]));
-        problem.constraints.push(Constraint { text: name.clone(), origin: name.clone(), name, scope });
+        problem.constraints.push(Constraint { text: name.clone(), origin: String::new(), name, scope });
     }
 }
 

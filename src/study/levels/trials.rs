@@ -59,7 +59,8 @@ impl<'t> Trials<'t> {
         if let Some(guess) = guess {
             start_from(&mut mixed, guess);
         }
-        let (mut solution, _) = self.solve(&mixed, self.task.options.starts, None)?;
+        let (mut solution, _) =
+            self.solve(&mixed, guess.map_or(self.task.options.starts, |_| Some(1)), None)?;
         relaxation::hide_weights(self.task.problem, &mut solution);
         Ok(solution)
     }
@@ -71,7 +72,7 @@ impl<'t> Trials<'t> {
         }
         let (solution, warm) = if self.task.has_freedom() {
             let warm = self.warm.clone();
-            self.solve(&relaxation::fixed(self.task.problem, plan), None, warm.as_ref())?
+            self.solve(&relaxation::fixed(self.task.problem, plan), Some(1), warm.as_ref())?
         } else {
             let Ok(solution) = record::simulated(self.task, calendar, plan) else { return Ok(false) };
             (solution, None)

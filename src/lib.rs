@@ -35,6 +35,7 @@ mod fit;
 mod indirect;
 mod model;
 mod nlp;
+mod parallel;
 mod report;
 mod shooting;
 mod simulate;

@@ -12,7 +12,7 @@ use super::problem_flags::ProblemFlags;
 use super::values;
 use crate::fit::Choices;
 use crate::model::limits::MAX_DRAWS;
-use crate::report::to_json;
+use crate::report::{FileSet, fit_summary, save_fit};
 use crate::solution::{Deadline, Status};
 use crate::study::fit;
 
@@ -44,9 +44,10 @@ pub fn run(arguments: Arguments, caller: &Shared) -> Result<Answer, Failure> {
     let schedule = plan.read(&mut problem)?;
     let for_fit = source.build_for_fit(&problem)?;
     problem.input_files.extend_from_slice(&for_fit.input_files);
+    let destination = common.destination(&problem, FileSet::Fit, caller)?;
     let deadline = Deadline::new(time_limit, caller.interrupt());
     let fit = fit(&problem, &for_fit, plan.with(&schedule), Choices { starts, draws, seed }, deadline)?;
     caller.warn(fit.estimates.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
     let is_optimal = fit.estimates.status == Status::Optimal;
-    Ok(Answer::text(&fit, to_json(&fit)).done_if(is_optimal))
+    Ok(Answer::new(problem, fit, fit_summary, save_fit).bound_for(destination).done_if(is_optimal))
 }

@@ -6,6 +6,7 @@ mod check;
 mod compare;
 mod completions;
 mod console;
+mod draws_flag;
 mod examples;
 mod failure;
 mod fit;

@@ -48,6 +48,15 @@ impl ProblemFlags {
         Ok((source, problem))
     }
 
+    pub fn is_fitted(&self) -> bool {
+        self.fitted.is_some()
+    }
+
+    /// Whether `--set` names this parameter.
+    pub fn sets(&self, name: &str) -> bool {
+        self.set.iter().any(|(own, _)| own.trim() == name)
+    }
+
     /// Where `files` go, if anywhere, once it is known that they can be written there.
     pub fn destination(
         &self,

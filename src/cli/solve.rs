@@ -6,12 +6,14 @@ use clap::{Args, ValueHint};
 
 use super::answer::Answer;
 use super::caller::Shared;
+use super::draws_flag::DrawsFlag;
 use super::failure::Failure;
 use super::problem_flags::ProblemFlags;
 use super::solver_flags::{MethodFlag, SolverFlags};
+use crate::model::Problem;
 use crate::report::{FileSet, save_solution, solution_summary};
-use crate::solution::Status;
-use crate::study::solve;
+use crate::solution::{Solution, Status};
+use crate::study::{Origin, add_sensitivities, solve, solve_draws};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -24,22 +26,43 @@ pub struct Arguments {
     #[arg(long, value_name = "TIME", requires = "keep", allow_hyphen_values = true)]
     until: Option<String>,
     #[command(flatten)]
+    draws: DrawsFlag,
+    /// Also find how the optimum changes with each parameter
+    #[arg(long)]
+    sensitivities: bool,
+    #[command(flatten)]
     method: MethodFlag,
     #[command(flatten)]
     solver: SolverFlags,
 }
 
 pub fn run(
-    Arguments { common, keep, until, method, solver }: Arguments,
+    Arguments { common, keep, until, draws, sensitivities, method, solver }: Arguments,
     caller: &Shared,
 ) -> Result<Answer, Failure> {
-    let (_, mut problem) = common.load(caller)?;
+    let (source, mut problem) = common.load(caller)?;
     if let Some((file, until)) = keep.zip(until) {
         caller.warn(problem.keep(&file, &until)?);
     }
+    let worlds = draws.read((&source, &mut problem), &common, caller)?;
     let options = solver.into_options(method.get(), caller)?;
     let destination = common.destination(&problem, FileSet::Solution, caller)?;
-    let solution = solve(&problem, &options)?;
+    let inspect = |solved: &Problem, solution: &mut Solution| {
+        if sensitivities {
+            add_sensitivities(
+                Origin { source: &source, problem: &problem, worlds: worlds.as_ref() },
+                solved,
+                solution,
+            );
+        }
+    };
+    let solution = if let Some(worlds) = &worlds {
+        solve_draws((&problem, if common.is_fitted() { "fit" } else { "median" }), worlds, &options, inspect)?
+    } else {
+        let mut solution = solve(&problem, &options)?;
+        inspect(&problem, &mut solution);
+        solution
+    };
     caller.warn(solution.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
     let is_optimal = solution.status == Status::Optimal;
     Ok(Answer::new(problem, solution, solution_summary, save_solution)

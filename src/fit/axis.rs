@@ -36,6 +36,11 @@ impl Axis {
         Self { scale, typical, values, ends, is_bound: [values[0] == min, values[1] == max] }
     }
 
+    /// The same axis, straight up to `scale`.
+    pub fn with_scale(self, scale: f64) -> Self {
+        Self { scale, ends: self.values.map(|value| (value / scale).asinh()), ..self }
+    }
+
     pub fn coordinate(&self, value: f64) -> f64 {
         (value / self.scale).asinh().clamp(self.ends[0], self.ends[1])
     }

@@ -87,6 +87,11 @@ impl Cholesky {
         self.colour(solution)
     }
 
+    /// L·v, whose covariance is M if that of v is I.
+    pub fn spread(&self, vector: &[f64]) -> Vec<f64> {
+        self.0.times(vector)
+    }
+
     /// L⁻ᵀ·v, whose covariance is M⁻¹ if that of v is I.
     pub fn colour(&self, mut vector: Vec<f64>) -> Vec<f64> {
         for i in (0..self.0.size).rev() {

@@ -14,6 +14,7 @@ mod likelihood;
 mod matrix;
 mod noise;
 mod profile;
+mod proposal;
 mod quantity;
 mod random;
 mod reader;
@@ -22,10 +23,10 @@ mod search;
 mod subject;
 #[cfg(test)]
 mod tests;
-mod threads;
 
 use fastrand::Rng;
 
+use crate::parallel::map_in_parallel;
 use crate::simulate::SimulationError;
 use crate::solution::Status;
 use descent::Minimum;
@@ -34,9 +35,8 @@ use likelihood::Likelihood;
 use profile::Side;
 pub use profile::{EXCESS_LIMIT, Limit};
 use quantity::Quantity;
-pub use record::{Draws, Estimate, Estimates, FittedSeries};
+pub use record::{Estimate, Estimates, FittedSeries};
 pub use subject::Subject;
-pub use threads::map_in_parallel;
 
 /// How often the profiles may start again from a better optimum that one of them found.
 const MAX_RESTARTS: usize = 6;
@@ -64,11 +64,11 @@ pub fn estimate(subject: &Subject<'_>, choices: Choices) -> Result<Estimates, Si
     estimates.warnings = doubts::warnings(likelihood, &optima, &estimates);
     (estimates.status, estimates.message) = doubts::verdict(likelihood, &optima[0], &estimates);
     if let Some(count) = choices.draws.filter(|_| estimates.status != Status::NotConverged) {
-        let is_open = |sides: &[Side; 2]| sides.iter().any(|side| side.limit == Limit::None);
-        let sampler = Sampler { likelihood, is_open: sides.iter().map(is_open).collect() };
+        let sampler = Sampler::new(likelihood, estimates.parameters.values());
         let pins = sides.iter().flatten().flat_map(|side| &side.pins);
         let landmarks = pins.filter(|pin| pin.excess < 2.0 * EXCESS_LIMIT).map(|pin| pin.point.clone());
-        estimates.add_draws(subject, sampler.sample(&optima[0], landmarks.collect(), count, random));
+        let sample = sampler.sample(&optima[0], landmarks.collect(), count, random);
+        estimates.add_draws(subject, sample);
     }
     Ok(estimates)
 }

@@ -17,6 +17,8 @@ pub const EXCESS_LIMIT: f64 = 0.5 * ROOT_LIMIT * ROOT_LIMIT;
 /// The rise of the root that a step aims at.
 const STRIDE: f64 = 0.7;
 const ROOT_TOLERANCE: f64 = 2e-3;
+/// A rise past the threshold within this share of the distance walked is a wall.
+const WALL: f64 = 2e-4;
 const MAX_STEPS: usize = 80;
 
 /// Why a side of an interval ends where it does.
@@ -79,7 +81,7 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn run(&mut self, mut stride: f64) -> (f64, Limit) {
-        let mut retries = 3;
+        let mut has_retried = false;
         for _ in 0..MAX_STEPS {
             if let Some(limit) = self.quantity.limit_at(self.inside.at, self.side) {
                 return (self.inside.at, limit);
@@ -94,18 +96,22 @@ impl Walk<'_> {
             }
             let aim = pin.as_ref().map(|pin| self.aim(pin));
             match &pin {
-                Some(pin) if pin.excess < EXCESS_LIMIT => self.inside = pin.clone(),
+                Some(pin) if pin.excess < EXCESS_LIMIT => {
+                    has_retried &= self.outside.is_some();
+                    self.inside = pin.clone();
+                }
                 _ => self.outside = Some(pin.as_ref().map_or(wanted, |pin| pin.at)),
             }
             let ahead = |value: f64| self.direction * (value - self.inside.at);
             stride = match (self.outside.map(ahead), aim.map(ahead)) {
                 (None, aim) => aim.filter(|aim| *aim > 0.0).unwrap_or(f64::INFINITY).min(3.0 * stride),
-                // The profile cannot jump: the minimisation beyond had failed, so it is tried again from here.
-                (Some(gap), _) if gap < 1e-3 * ahead(self.pins[0].at).abs() && !self.is_near(gap) => {
-                    if retries == 0 {
-                        break;
+                // A profile seldom rises like a wall. More likely the minimisation beyond had failed.
+                (Some(gap), _) if gap < WALL * ahead(self.pins[0].at).abs() && !self.is_near(gap) => {
+                    if std::mem::replace(&mut has_retried, true) {
+                        let is_wall = self.pins.iter().any(|pin| Some(pin.at) == self.outside);
+                        return (self.inside.at, if is_wall { Limit::Data } else { Limit::Unknown });
                     }
-                    (retries, self.outside) = (retries - 1, None);
+                    self.outside = None;
                     (4.0 * gap).max(stride)
                 }
                 (Some(gap), aim) => {

@@ -120,8 +120,7 @@ impl Estimates {
                  narrow the bounds of what the data say little about, or fix it"
             ));
         }
-        let column =
-            |index: usize| points.iter().map(|point| subject.axes[index].value(point[index])).collect();
+        let column = |index: usize| points.iter().map(|point| point[index]).collect();
         let columns = self.parameters.keys().cloned().zip((0..subject.axes.len()).map(column)).collect();
         self.draws = Some(Draws { count, effective: effective.round(), columns });
     }

@@ -10,7 +10,7 @@ use super::descent::{Descent, Minimum};
 use super::likelihood::Likelihood;
 use super::random::normal;
 use super::reader::Effort;
-use super::threads::map_in_parallel;
+use crate::parallel::map_in_parallel;
 
 const STARTS_A_ROUND: usize = 8;
 const CANDIDATES_A_START: usize = 16;

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::dual::{DualFunction, Duals, Signature};
-use crate::expr::{Expr, Symbol};
+use crate::expr::{Expr, Graph, Symbol};
 use crate::model::{Problem, Unknown, UnknownKind};
 use crate::simulate::Steering;
 use crate::solution::Deadline;
@@ -80,8 +80,18 @@ impl<'a> Subject<'a> {
 
     /// Terminal expressions as a function of these `functionals`, given the variables.
     pub fn terminal_function(&self, exprs: &[Expr], functionals: Vec<Symbol>) -> DualFunction {
+        self.terminal_function_in(&mut self.problem.graph.clone(), exprs, functionals)
+    }
+
+    /// The same in a `graph` that extends the problem's.
+    pub fn terminal_function_in(
+        &self,
+        graph: &mut Graph,
+        exprs: &[Expr],
+        functionals: Vec<Symbol>,
+    ) -> DualFunction {
         let givens = (0..self.problem.variables.len()).map(Symbol::Variable).collect();
         let signature = Signature { duals: functionals, givens, unknowns: self.unknown_symbols() };
-        DualFunction::new(&mut self.problem.graph.clone(), &signature, exprs)
+        DualFunction::new(graph, &signature, exprs)
     }
 }

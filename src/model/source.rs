@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use indexmap::IndexMap;
 
-use super::compile::Parameters;
+use super::compile::{Nudge, Parameters};
 use super::data::{DataError, ReadError, Selection, Table, normalize, read_text};
 use super::document::{self, Entry};
 use super::limits::MAX_PROBLEM_BYTES;
@@ -113,6 +113,15 @@ impl Source {
     /// stands for entry `k` of `Problem::parameters`.
     pub(crate) fn build_symbolic(&self, overrides: &[(String, String)]) -> Result<Problem, InputError> {
         compile::build(self, self.document()?, overrides, Parameters::Named)
+    }
+
+    /// Like [`build`](Self::build), with one parameter slightly changed.
+    pub(crate) fn build_nudged(
+        &self,
+        overrides: &[(String, String)],
+        nudge: &Nudge,
+    ) -> Result<Problem, InputError> {
+        compile::build(self, self.document()?, overrides, Parameters::Nudged(nudge))
     }
 
     /// `problem` again, with the data of its `[fit]`, and a variable for each of the unknowns.

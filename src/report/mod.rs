@@ -19,5 +19,5 @@ mod words;
 
 pub use folder::{FileSet, SaveError, check_folder, write_atomic};
 pub use json::to_json;
-pub use save::{save_comparison, save_scan, save_simulation, save_solution};
-pub use terminal::{comparison_summary, scan_summary, simulation_summary, solution_summary};
+pub use save::{save_comparison, save_fit, save_scan, save_simulation, save_solution};
+pub use terminal::{comparison_summary, fit_summary, scan_summary, simulation_summary, solution_summary};

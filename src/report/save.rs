@@ -10,7 +10,7 @@ use super::{figures, findings, html, table, to_json};
 use crate::model::Problem;
 use crate::solution::{Solution, Status};
 use crate::study::scan::Scan;
-use crate::study::{Comparison, Simulation};
+use crate::study::{Comparison, Fit, Simulation};
 
 type Saved = Result<Vec<PathBuf>, SaveError>;
 
@@ -58,6 +58,22 @@ pub fn save_scan(problem: &Problem, scan: &Scan, folder: &Path, plots: bool) -> 
     let open = Folder::open(folder, FileSet::Scan, &problem.input_files)?;
     let has_optimum = scan.rows.iter().any(|row| row.status == Status::Optimal);
     open.publish(&files, fate_of_earlier(&folder.join(names::SCAN_JSON), has_optimum))
+}
+
+/// Writes `fit.json`, any `draws.csv`, and with `plots` the plots and `fit.html`.
+pub fn save_fit(problem: &Problem, fit: &Fit, folder: &Path, plots: bool) -> Saved {
+    let draws =
+        fit.estimates.draws.as_ref().map(|draws| file(names::DRAWS_CSV, table::draws(&draws.columns)));
+    let mut files: Vec<NewFile> = draws.into_iter().chain([file(names::FIT_JSON, to_json(fit))]).collect();
+    if plots {
+        let page = |pictures: &[Picture]| html::of_fit(problem, fit, pictures);
+        files.extend(illustrations(FileSet::Fit, &figures::of_fit(problem, fit), page)?);
+    }
+    let open = Folder::open(folder, FileSet::Fit, &problem.input_files)?;
+    open.publish(
+        &files,
+        fate_of_earlier(&folder.join(names::FIT_JSON), fit.estimates.status == Status::Optimal),
+    )
 }
 
 fn file(name: &str, content: impl Into<Vec<u8>>) -> NewFile {

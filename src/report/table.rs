@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::plan::Plan;
 use crate::model::{Calendar, Problem};
-use crate::solution::{Columns, Solution};
+use crate::solution::{Columns, Solution, across};
 use crate::study::Simulation;
 use crate::study::scan::{Scan, ScanRow};
 
@@ -108,6 +108,18 @@ fn samples(
         columns.iter().for_each(|column| sheet.number(column.get(sample).copied().unwrap_or(f64::NAN)));
         constants.values().for_each(|&value| sheet.number(value));
         sheet.end_row_at(time, calendar);
+    }
+    sheet.bytes
+}
+
+/// `draws.csv`: a row for each draw.
+pub fn draws(columns: &Columns) -> Vec<u8> {
+    let mut sheet = Sheet::default();
+    columns.keys().for_each(|name| sheet.text(name));
+    sheet.end_row();
+    for draw in across(&columns.values().collect::<Vec<_>>()) {
+        draw.for_each(|value| sheet.number(value));
+        sheet.end_row();
     }
     sheet.bytes
 }

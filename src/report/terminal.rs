@@ -6,7 +6,7 @@ use super::words::{Clock, count, printable, title};
 use crate::model::Problem;
 use crate::solution::Solution;
 use crate::study::scan::Scan;
-use crate::study::{Comparison, Simulation};
+use crate::study::{Comparison, Fit, Simulation};
 
 const WIDTH: usize = 100;
 /// The room for a section's title.
@@ -44,6 +44,10 @@ pub fn comparison_summary(problem: &Problem, comparison: &Comparison) -> String 
 
 pub fn simulation_summary(problem: &Problem, simulation: &Simulation) -> String {
     summary(problem, &findings::of_simulation(problem, simulation), None)
+}
+
+pub fn fit_summary(problem: &Problem, fit: &Fit) -> String {
+    summary(problem, &findings::of_fit(fit), None)
 }
 
 pub fn scan_summary(problem: &Problem, scan: &Scan) -> String {

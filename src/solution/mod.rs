@@ -4,8 +4,10 @@ mod deadline;
 mod kinds;
 mod record;
 mod trajectory;
+mod uncertainty;
 
 pub use deadline::Deadline;
 pub use kinds::{ArcKind, Method, Route, Scheme, Sense, Status};
 pub use record::*;
 pub use trajectory::{Trajectory, largest};
+pub use uncertainty::*;

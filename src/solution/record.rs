@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{ArcKind, Method, Route, Sense, Status, Trajectory};
+use super::{ArcKind, Method, Route, Sense, Sensitivity, Spread, Status, Trajectory};
 
 /// The version of `solution.json` that this release writes.
 pub const RESULT_FORMAT: u32 = 1;
@@ -62,6 +62,11 @@ pub struct Solution {
     /// The distinct optima that several starts found, best first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) local_optima: Vec<LocalOptimum>,
+    /// With `--sensitivities`. Both numbers are NaN for a parameter that has no derivative.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sensitivities: Option<IndexMap<String, Sensitivity>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) draws: Option<Spread>,
     pub(crate) warnings: Vec<String>,
     /// The version, the options and the problem that this result came from.
     pub(crate) provenance: serde_json::Map<String, serde_json::Value>,

@@ -2,6 +2,7 @@
 
 mod collocation;
 mod compare;
+mod draws;
 mod fit;
 mod levels;
 mod options;
@@ -13,6 +14,7 @@ mod remedies;
 mod replan;
 mod route;
 pub mod scan;
+mod sensitivities;
 mod shooting;
 mod simulate;
 mod solve;
@@ -20,7 +22,9 @@ mod solve;
 pub use crate::analysis::{Comparison, Verdict};
 pub use crate::simulate::ConstraintOutcome;
 pub use compare::compare;
+pub use draws::{Worlds, simulate_draws, solve_draws};
 pub use fit::{Fit, fit};
 pub use options::Options;
+pub use sensitivities::{Origin, add_sensitivities};
 pub use simulate::{Plan, SimulateError, Simulation, simulate};
 pub use solve::{SolveError, WarmStart, solve, solve_from};

@@ -12,7 +12,7 @@ use crate::model::{Policy, Problem};
 use crate::simulate::{
     ConstraintOutcome, Request, SimulationError, Simulator, Steering, constraint_outcomes,
 };
-use crate::solution::{Columns, RESULT_FORMAT, Reproduction, Sense, Status, Trajectory};
+use crate::solution::{Columns, RESULT_FORMAT, Reproduction, Sense, Spread, Status, Trajectory};
 
 /// The relative error allowed in each step.
 pub(super) const STEP_TOLERANCE: f64 = 1e-10;
@@ -34,6 +34,8 @@ pub enum SimulateError {
     UnknownPolicy { name: String, known: Vec<String> },
     #[error("the policy `{name}` follows the optimum, and none was found: {reason}")]
     NoOptimum { name: String, reason: String },
+    #[error("in draw {draw}, {error}")]
+    InDraw { draw: usize, error: SimulationError },
     #[error(transparent)]
     Model(#[from] SimulationError),
 }
@@ -57,6 +59,8 @@ pub struct Simulation {
     pub(crate) constraints: IndexMap<String, ConstraintOutcome>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) reproduction: Option<Reproduction>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) draws: Option<Spread>,
     pub(crate) warnings: Vec<String>,
     pub(crate) provenance: Map<String, Value>,
     pub(crate) time: Vec<f64>,
@@ -119,6 +123,7 @@ fn simulate_from(
         outputs: problem.outputs.keys().cloned().zip(run.outputs).collect(),
         constraints,
         reproduction,
+        draws: None,
         warnings,
         provenance: provenance(problem, json!({ "tol": tolerance })),
         time,

@@ -5,21 +5,22 @@ use std::borrow::Cow;
 use super::marks::Marks;
 use super::open_loop::control_exprs;
 use super::pass::Pass;
+use super::smooth::{Smoother, WITHIN};
 use super::stepper::Halt;
-use crate::expr::{Binary, Expr, Graph, Node, Symbol};
+use crate::expr::{Binary, Expr, Graph, Symbol};
 use crate::fit::Subject;
 use crate::fit::dual::{DualFunction, Duals, Signature};
-use crate::model::{Functional, Problem, State, Timeline};
+use crate::model::{Functional, FunctionalKind, Problem, Stage, State, Timeline};
 
 pub struct Exact {
-    /// With its controls written out, and no functionals to cut its timeline.
+    /// With its controls written out, and a functional only where a condition changes.
     pub problem: Problem,
     pub marks: Marks,
     pub readings: usize,
     pub initial: DualFunction,
     pub stages: Vec<StageFunctions>,
-    /// The variables that are unknowns.
-    pub unknowns: Vec<Symbol>,
+    /// The breaks that depend on the unknowns, each as a function of the variables.
+    pub moving_times: Vec<(Expr, DualFunction)>,
     /// The timeline, if no unknown moves it.
     fixed_timeline: Option<Timeline>,
 }
@@ -28,41 +29,62 @@ pub struct StageFunctions {
     /// The dynamics, then the rates of the running totals.
     pub rates: DualFunction,
     pub signals: DualFunction,
+    pub reset: DualFunction,
 }
 
 impl Exact {
     /// Nothing if the model or the functionals need more than these equations say.
     pub fn new(subject: &Subject<'_>, functionals: &[Functional]) -> Option<Self> {
         let mut problem = subject.problem.clone();
-        if problem.has_jumps(0..problem.stages.len()) {
-            return None;
-        }
         let marks = Marks::new(&problem.graph, functionals)?;
         let controls = control_exprs(&mut problem, subject.steering)?;
-        (problem.functionals, problem.controls) = (Vec::new(), Vec::new());
         let variables = (0..problem.variables.len()).map(Symbol::Variable);
         let series = (0..problem.series.len()).map(Symbol::Series);
         let signature = Signature {
             duals: (0..problem.states.len()).map(Symbol::State).collect(),
-            givens: variables.chain(series).chain([Symbol::Time]).collect(),
+            givens: variables.chain(series).chain([Symbol::Time, WITHIN]).collect(),
             unknowns: subject.unknown_symbols(),
         };
+        let mut smoother = Smoother { discrete: problem.discrete, ..Smoother::default() };
         let mut stages = Vec::new();
         for (index, (stage, controls)) in problem.stages.iter().zip(&controls).enumerate() {
             let dynamics = stage.dynamics.iter().map(|formula| formula.expr);
             let rates = dynamics.chain(marks.totals.iter().map(|rate| rate[index])).collect();
             let signals = marks.signals.iter().map(|signal| signal[index]).collect();
-            let mut compile =
-                |exprs| smooth_function(&mut problem.graph, &signature, controls, problem.discrete, exprs);
-            stages.push(StageFunctions { rates: compile(rates)?, signals: compile(signals)? });
+            let reset = reset_of(&mut problem.graph, stage);
+            let [rates, signals, reset] = [rates, signals, reset].map(|exprs: Vec<Expr>| {
+                let exprs = smoother.rewrite(&mut problem.graph, controls, &exprs)?;
+                Some(DualFunction::new(&mut problem.graph, &signature, &exprs))
+            });
+            stages.push(StageFunctions { rates: rates?, signals: signals?, reset: reset? });
         }
         let initial: Vec<Expr> =
             problem.states.iter().map(|state| start_of(&mut problem.graph, state)).collect();
         let initial = DualFunction::new(&mut problem.graph, &signature, &initial);
-        let is_fixed = problem.stages.iter().all(|stage| problem.graph.as_constant(stage.end).is_some());
-        let fixed_timeline = is_fixed.then(|| Timeline::new(&problem, &problem.variable_guesses()));
-        let (readings, unknowns) = (functionals.len(), signature.unknowns);
-        Some(Self { problem, marks, readings, initial, stages, unknowns, fixed_timeline })
+
+        let mut times: Vec<Expr> = problem.stages.iter().map(|stage| stage.end).collect();
+        times.extend(&smoother.switch_times);
+        times.retain(|&time| problem.graph.as_constant(time).is_none());
+        let is_timed = |symbol: &Symbol| matches!(symbol, Symbol::Time | Symbol::Series(_));
+        if !times.is_empty() && problem.graph.symbols(&problem.jump_exprs()).iter().any(is_timed) {
+            return None;
+        }
+        let stop =
+            |time| Functional { kind: FunctionalKind::At(time), argument: Vec::new(), origin: String::new() };
+        (problem.functionals, problem.controls) =
+            (smoother.switch_times.into_iter().map(stop).collect(), Vec::new());
+        Some(Self {
+            fixed_timeline: times.is_empty().then(|| Timeline::new(&problem, &problem.variable_guesses())),
+            moving_times: times
+                .into_iter()
+                .map(|time| (time, subject.terminal_function_in(&mut problem.graph, &[time], Vec::new())))
+                .collect(),
+            problem,
+            marks,
+            readings: functionals.len(),
+            initial,
+            stages,
+        })
     }
 
     /// Halts after `steps` steps that end at no reading or break.
@@ -73,25 +95,12 @@ impl Exact {
     }
 }
 
-/// `exprs` with the controls written out, unless they can jump or use a symbol outside the signature.
-fn smooth_function(
-    graph: &mut Graph,
-    signature: &Signature,
-    controls: &[Expr],
-    discrete: bool,
-    mut exprs: Vec<Expr>,
-) -> Option<DualFunction> {
-    for expr in &mut exprs {
-        *expr = graph.substitute(*expr, |symbol| match symbol {
-            Symbol::Control(index) => Some(controls[index]),
-            _ => None,
-        });
-    }
-    let is_smooth = |expr: Expr| match graph.node(expr) {
-        Node::Symbol(symbol) => matches!(symbol, Symbol::State(_)) || signature.givens.contains(&symbol),
-        _ => discrete || !graph.is_switch(expr),
-    };
-    graph.reachable(&exprs).into_iter().all(is_smooth).then(|| DualFunction::new(graph, signature, &exprs))
+/// The states after the jumps of `stage`, up to the last that jumps.
+fn reset_of(graph: &mut Graph, stage: &Stage) -> Vec<Expr> {
+    let count = stage.jumps.iter().map(|jump| jump.state + 1).max().unwrap_or(0);
+    let mut states: Vec<Expr> = (0..count).map(|state| graph.symbol(Symbol::State(state))).collect();
+    stage.jumps.iter().for_each(|jump| states[jump.state] = jump.value.expr);
+    states
 }
 
 /// A free initial state is at its guess, or else at the allowed value nearest 0.

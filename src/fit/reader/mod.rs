@@ -8,6 +8,7 @@ mod exact;
 mod marks;
 mod open_loop;
 mod pass;
+mod smooth;
 mod stepper;
 
 use super::Subject;

@@ -1,9 +1,8 @@
 //! Writes what steers the controls as expressions, so that the model has no controls left.
 
 use crate::expr::{Binary, Expr, Symbol};
-use crate::model::{Interpolation, Policy, Problem, Rule, Series};
+use crate::model::{Policy, Problem, Rule};
 use crate::simulate::Steering;
-use crate::solution::Trajectory;
 
 /// For each stage, the expression of each control. Nothing if a control has a memory.
 pub fn control_exprs(problem: &mut Problem, steering: Steering<'_>) -> Option<Vec<Vec<Expr>>> {
@@ -12,8 +11,8 @@ pub fn control_exprs(problem: &mut Problem, steering: Steering<'_>) -> Option<Ve
             (0..problem.stages.len()).map(|stage| clipped_rules(problem, policy, stage)).collect()
         }
         Steering::Schedule(schedule) => {
-            let controls =
-                (0..problem.controls.len()).map(|index| scheduled(problem, schedule, index)).collect();
+            let scheduled = |values: &Vec<f64>| problem.add_schedule("", &schedule.time, values);
+            let controls = schedule.controls.iter().map(scheduled).collect();
             Some(vec![controls; problem.stages.len()])
         }
     }
@@ -41,31 +40,4 @@ fn clipped_rules(problem: &mut Problem, policy: &Policy, stage: usize) -> Option
         exprs.push(problem.graph.binary(Binary::Max, capped, bounds.min));
     }
     Some(exprs)
-}
-
-/// A scheduled control is the sum of two new series: its jumps, and the straight pieces between them.
-fn scheduled(problem: &mut Problem, schedule: &Trajectory, control: usize) -> Expr {
-    let (mut times, mut steps, mut ramps): (Vec<f64>, Vec<f64>, Vec<f64>) = Default::default();
-    let mut jumped = 0.0;
-    let samples = schedule.time.iter().zip(&schedule.controls[control]).filter(|(_, value)| !value.is_nan());
-    for (&time, &value) in samples {
-        let repeats = times.last() == Some(&time);
-        if let Some(ramp) = ramps.last().filter(|_| repeats || problem.discrete) {
-            jumped = value - ramp;
-        }
-        if repeats {
-            steps.pop();
-        } else {
-            times.push(time);
-            ramps.push(value - jumped);
-        }
-        steps.push(jumped);
-    }
-    let [step, ramp] =
-        [(steps, Interpolation::Step), (ramps, Interpolation::Linear)].map(|(values, interpolation)| {
-            let name = problem.controls[control].name.clone();
-            problem.series.push(Series { name, times: times.clone(), values, interpolation });
-            problem.graph.symbol(Symbol::Series(problem.series.len() - 1))
-        });
-    problem.graph.add(step, ramp)
 }

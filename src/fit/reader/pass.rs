@@ -3,10 +3,9 @@
 use super::exact::Exact;
 use super::marks::Action;
 use super::stepper::{Halt, Stepper};
-use crate::expr::{Expr, Symbol};
 use crate::fit::dual::Duals;
 use crate::fit::matrix::add_scaled;
-use crate::model::{Segment, Timeline};
+use crate::model::Timeline;
 
 /// Times closer than this share of the horizon are the same.
 const COINCIDENT: f64 = 1e-11;
@@ -30,7 +29,7 @@ struct Rates<'a> {
     exact: &'a Exact,
     stage: usize,
     registers: Vec<f64>,
-    /// The variables, the series and the time.
+    /// The variables, the series, the time and the anchor.
     givens: Vec<f64>,
     /// The value of each series at `anchor`, and its slope.
     lines: Vec<(f64, f64)>,
@@ -49,7 +48,7 @@ impl Rates<'_> {
         for (given, (value, slope)) in timed.iter_mut().zip(&self.lines) {
             *given = value + slope * (time - self.anchor);
         }
-        timed[self.lines.len()] = time;
+        timed[self.lines.len()..].copy_from_slice(&[time, self.anchor]);
     }
 
     fn evaluate(&mut self, time: f64, vector: &Duals, rates: &mut Duals) {
@@ -61,7 +60,7 @@ impl Rates<'_> {
 impl<'a> Pass<'a> {
     pub fn new(exact: &'a Exact, variables: &[f64], width: usize, steps: usize) -> Self {
         let (problem, first) = (&exact.problem, &exact.stages[0]);
-        let givens = [variables, &vec![0.0; problem.series.len() + 1]].concat();
+        let givens = [variables, &vec![0.0; problem.series.len() + 2]].concat();
         let registers = first.rates.registers(width);
         let mut rates = Rates { exact, stage: 0, registers, givens, lines: Vec::new(), anchor: 0.0 };
         rates.read_series(problem.start);
@@ -84,8 +83,8 @@ impl<'a> Pass<'a> {
 
     pub fn run(mut self, timeline: &Timeline) -> Result<Duals, Halt> {
         let (actions, margin) = (&self.exact.marks.actions, COINCIDENT * timeline.length());
-        for (segment, start) in timeline.segments.iter().zip(&timeline.breaks) {
-            self.cross(segment, start.free);
+        for (index, segment) in timeline.segments.iter().enumerate() {
+            self.cross(timeline, index);
             while self.time < segment.to - margin {
                 self.act(self.time + margin);
                 let Some(&(due, _)) = actions.get(self.next) else { return Ok(self.readings) };
@@ -96,32 +95,26 @@ impl<'a> Pass<'a> {
         if self.next == actions.len() { Ok(self.readings) } else { Err(Halt::Undefined) }
     }
 
-    /// Enters `segment`. If its start τ depends on the unknowns, S gains (f before − f after)·∂τ/∂θ.
-    fn cross(&mut self, segment: &Segment, start: Option<Expr>) {
-        let slopes = start.filter(|_| self.vector.width > 1).map(|start| self.slopes_of(start));
-        slopes.iter().for_each(|slopes| self.drift(1.0, slopes));
+    /// Enters the segment `index`. If its start τ depends on the unknowns, S gains (f before − f after)·∂τ/∂θ.
+    fn cross(&mut self, timeline: &Timeline, index: usize) {
+        let (exact, segment, width) = (self.exact, timeline.segments[index], self.vector.width);
+        let moving = exact.moving_times.iter().find(|(time, _)| Some(*time) == timeline.breaks[index].free);
+        let variables = &self.rates.givens[..exact.problem.variables.len()];
+        let start = moving.map(|(_, function)| function.evaluate(&Duals::zeros(0, width), variables));
+        start.iter().for_each(|start| self.drift(1.0, start.slopes(0)));
         if segment.stage != self.rates.stage {
-            let (functions, width) = (&self.exact.stages[segment.stage], self.vector.width);
+            let functions = &exact.stages[segment.stage];
             (self.rates.stage, self.rates.registers) = (segment.stage, functions.rates.registers(width));
             self.signal_registers = functions.signals.registers(width);
         }
-        self.rates.read_series(if self.exact.problem.discrete { segment.from } else { segment.middle() });
-        slopes.iter().for_each(|slopes| self.drift(-1.0, slopes));
-        self.stepper.restart();
-    }
-
-    fn slopes_of(&self, fixed: Expr) -> Vec<f64> {
-        let value = |symbol| match symbol {
-            Symbol::Variable(index) => self.rates.givens[index],
-            _ => f64::NAN,
-        };
-        let (mut graph, mut slopes) = (self.exact.problem.graph.clone(), vec![0.0; self.vector.width - 1]);
-        for (symbol, partial) in graph.gradient(fixed) {
-            if let Ok(unknown) = self.exact.unknowns.binary_search(&symbol) {
-                slopes[unknown] = graph.evaluate(partial, value);
-            }
+        self.rates.read_series(if exact.problem.discrete { segment.from } else { segment.middle() });
+        self.rates.move_to(self.time);
+        for stage in &exact.stages[timeline.stages_begun(index)] {
+            let reset = stage.reset.evaluate(&self.vector, &self.rates.givens).cells;
+            self.vector.cells[..reset.len()].copy_from_slice(&reset);
         }
-        slopes
+        start.iter().for_each(|start| self.drift(-1.0, start.slopes(0)));
+        self.stepper.restart();
     }
 
     /// Adds `sign·f·slopes` to the sensitivities.

@@ -217,13 +217,18 @@ impl<'a> Lowering<'_, 'a> {
     fn spectral_radius(&mut self, matrix: &'a Syntax) -> Lowered {
         let (name, size) = self.square_matrix(matrix)?;
         let (place, mut entries) = (self.place(matrix), Vec::with_capacity(size * size));
+        let mut uses = Uses::NOTHING;
         for element in 0..size * size {
             let term =
                 self.builder.defined((name, element), self.context.stage, self.context.overriding, place)?;
             if term.uses.includes(Uses::STAGED) {
                 return Ok(term);
             }
+            uses = uses | term.uses;
             entries.push(self.builder.folded(term.expr));
+        }
+        if self.builder.is_for_fit() && uses == Uses::VARIABLES {
+            return self.fitted_radius(matrix, &entries, size);
         }
         if let Some(&radius) = self.builder.radii.get(&entries) {
             return Ok(self.constant(radius));

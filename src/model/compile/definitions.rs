@@ -199,7 +199,7 @@ impl<'a> Builder<'a> {
                 "look for a division by zero or an overflow",
             ));
         }
-        Ok(Term { expr, ..term })
+        Ok(Term { expr: self.nudged((name, element), clause, expr), ..term })
     }
 
     fn report_cycle(&mut self, first: usize, place: Place) -> Stop {

@@ -26,11 +26,13 @@ mod lags;
 mod levels;
 mod lower;
 mod names;
+mod nudge;
 mod observations;
 mod overrides;
 mod peaks;
 mod policies;
 mod pools;
+mod radius;
 mod reproduction;
 mod schema;
 mod series;
@@ -59,6 +61,7 @@ use self::functionals::Functionals;
 use self::horizon::Horizon;
 use self::lags::Lags;
 use self::names::Names;
+pub use self::nudge::Nudge;
 use self::schema::Sections;
 use self::sets::Sets;
 use self::switches::Switches;
@@ -88,6 +91,7 @@ struct Builder<'a> {
     variables: Vec<Variable>,
     /// The parameters that are variables here, since they are to be fitted.
     fitted: Vec<Unknown>,
+    nudge: Option<Nudge>,
     /// The positions of the variables that the file gives no guess.
     unguessed: Vec<usize>,
     constraints: IndexMap<String, Constraint>,
@@ -110,6 +114,8 @@ pub enum Parameters<'a> {
     Named,
     /// Numbers, but for these, which become variables.
     Fitted(&'a [Unknown]),
+    /// Numbers, of which one is slightly changed.
+    Nudged(&'a Nudge),
 }
 
 /// Builds the problem of `document`.
@@ -128,10 +134,13 @@ pub fn build(
     let mut findings = Findings::new(source, overrides);
     let Some(sections) = Sections::read(document, &mut findings) else { return Err(findings.into_error()) };
     let mut builder = Builder::new(source, &sections, findings);
+    if let Parameters::Nudged(nudge) = parameters {
+        builder.nudge = Some(nudge.clone());
+    }
     builder.read_calendar();
     builder.declare_all(&settings);
     match parameters {
-        Parameters::Folded => {}
+        Parameters::Folded | Parameters::Nudged(_) => {}
         Parameters::Named => builder.definitions.symbolic = true,
         Parameters::Fitted(unknowns) => builder.promote(unknowns),
     }
@@ -155,6 +164,7 @@ impl<'a> Builder<'a> {
             divisors: Divisors::default(),
             variables: Vec::new(),
             fitted: Vec::new(),
+            nudge: None,
             unguessed: Vec::new(),
             constraints: IndexMap::new(),
             calendar: Calendar::default(),

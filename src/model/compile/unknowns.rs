@@ -58,6 +58,16 @@ impl<'a> Builder<'a> {
         Some(Term { expr: self.graph.symbol(variable), uses: Uses::VARIABLES })
     }
 
+    /// The first guess of the fitted parameter that `symbol` stands for, even before the variables are read.
+    pub(super) fn fitted_guess(&self, symbol: Symbol) -> f64 {
+        let Symbol::Variable(position) = symbol else { return f64::NAN };
+        let own = self.names.totals[NameKind::Variable as usize];
+        position
+            .checked_sub(own)
+            .and_then(|position| self.fitted.get(position))
+            .map_or(f64::NAN, |each| each.guess)
+    }
+
     /// Adds the variables of the fitted parameters after the file's own.
     pub(super) fn add_fitted_variables(&mut self) {
         for unknown in self.fitted.clone() {

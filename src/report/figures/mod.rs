@@ -1,14 +1,17 @@
 //! Chooses what each result's figures show.
 
+mod bands;
 mod comparison;
 mod constraints;
 mod course;
+mod fit;
 mod groups;
 mod outcome;
 mod scan;
 mod schedule;
 mod states;
 mod switching;
+mod tornado;
 
 use super::findings::objective_figure;
 use super::plot::{Figure, Panel, families};
@@ -16,7 +19,7 @@ use super::words::{Clock, Term, list, precise, title};
 use crate::model::Problem;
 use crate::solution::{Solution, Status};
 use crate::study::scan::Scan;
-use crate::study::{Comparison, Simulation};
+use crate::study::{Comparison, Fit, Simulation};
 use course::Course;
 
 /// A figure with more panels continues on further pages, up to a limit that keeps drawing quick.
@@ -32,13 +35,17 @@ pub fn of_solution(problem: &Problem, solution: &Solution) -> Vec<Figure> {
     let is_in_conflict = |name: &str| solution.conflicts.iter().any(|conflict| conflict.constraint == name);
     let limits =
         constraints::chosen(problem, |name| if is_in_conflict(name) { f64::INFINITY } else { price(name) });
-    let mut figures = vec![
-        schedule::figure(&course, &solution.arcs),
-        outcome::figure(&course, &rivals),
-        constraints::paths(&course, &rivals, &limits),
-        constraints::budgets(&course, &rivals, &limits),
-        states::figure(&course, &rivals),
-    ];
+    let mut figures = vec![schedule::figure(&course, &solution.arcs), tornado::figure(problem, solution)];
+    // The mean course over draws is that of no world, and shows nothing of the limits.
+    match &solution.draws {
+        Some(spread) => figures.extend(bands::figures(problem, spread)),
+        None => figures.extend([
+            outcome::figure(&course, &rivals),
+            constraints::paths(&course, &rivals, &limits),
+            constraints::budgets(&course, &rivals, &limits),
+            states::figure(&course, &rivals),
+        ]),
+    }
     // An infeasible result has the prices of another objective: that of giving way least. A plan
     // wholly in levels has none.
     if solution.status != Status::Infeasible && !solution.costates.is_empty() {
@@ -79,13 +86,17 @@ pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Vec<Figure> 
     let excess =
         |name: &str| simulation.constraints.get(name).map_or(f64::NEG_INFINITY, |check| check.excess);
     let limits = constraints::chosen(problem, excess);
-    let figures = [
-        schedule::figure(&course, &Default::default()),
-        states::figure(&course, &rivals),
-        constraints::paths(&course, &rivals, &limits),
-        constraints::budgets(&course, &rivals, &limits),
-    ];
-    let figures = figures.map(|figure| Figure { name: format!("simulation-{}", figure.name), ..figure });
+    let mut figures = vec![schedule::figure(&course, &Default::default())];
+    match &simulation.draws {
+        Some(spread) => figures.extend(bands::figures(problem, spread)),
+        None => figures.extend([
+            states::figure(&course, &rivals),
+            constraints::paths(&course, &rivals, &limits),
+            constraints::budgets(&course, &rivals, &limits),
+        ]),
+    }
+    let figures =
+        figures.into_iter().map(|figure| Figure { name: format!("simulation-{}", figure.name), ..figure });
     let objective = format!(" · {}: {}", Term::objective(problem).title(), precise(simulation.objective));
     finish(problem, &format!("simulated{}", if problem.has_objective { &objective } else { "" }), figures)
 }
@@ -93,6 +104,15 @@ pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Vec<Figure> 
 pub fn of_scan(problem: &Problem, scan: &Scan) -> Vec<Figure> {
     let optimal = scan.rows.iter().filter(|row| row.status == Status::Optimal).count();
     finish(problem, &format!("{optimal} of {} points optimal", scan.rows.len()), scan::figures(scan))
+}
+
+pub fn of_fit(problem: &Problem, fit: &Fit) -> Vec<Figure> {
+    let run = match fit.estimates.status {
+        Status::Optimal => format!("log-likelihood {:.2}", fit.estimates.log_likelihood),
+        Status::Inaccurate => "INCOMPLETE".to_owned(),
+        Status::Infeasible | Status::NotConverged => "NOT CONVERGED: these are no estimates".to_owned(),
+    };
+    finish(problem, &run, fit::figures(problem, &fit.estimates))
 }
 
 fn over_time(name: &str, title: &str, caption: &'static str, clock: &Clock, panels: Vec<Panel>) -> Figure {

@@ -1,6 +1,7 @@
 //! What a result says, in sentences and small tables. The terminal and the HTML report both show these.
 
 mod comparison;
+mod fit;
 mod levels;
 mod limits;
 mod outputs;
@@ -12,14 +13,17 @@ mod schedule;
 mod simulation;
 mod solution;
 mod trust;
+mod uncertainty;
 
 pub use comparison::{of_comparison, residuals};
+pub use fit::of_fit;
 pub use outputs::outcomes_table;
 pub use plan_tables::{PlanTable, plan_tables};
 pub use scan::{of_scan, scan_table, scan_warnings};
 pub use simulation::of_simulation;
 pub use solution::{CONFLICTS, CONSTRAINTS, OUTPUTS, POLICIES, SCHEDULE, has_plan, of_solution};
 pub use trust::{objective_figure, trust};
+pub use uncertainty::{DRAWS, SENSITIVITY, ranked};
 
 use indexmap::IndexMap;
 

@@ -1,5 +1,6 @@
 //! What a simulation found.
 
+use super::uncertainty::{DRAWS, of_draws};
 use super::{Findings, Outcome, outputs, schedule};
 use crate::model::Problem;
 use crate::report::plan::Plan;
@@ -26,7 +27,8 @@ pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Findings {
         false => format!("Simulated under {steering}."),
     };
     if !broken.is_empty() {
-        headline += &format!(" This violates {}.", count(broken.len(), "constraint"));
+        let when = if simulation.draws.is_some() { " in some draws" } else { "" };
+        headline += &format!(" This violates {}{when}.", count(broken.len(), "constraint"));
     }
     let clock = Clock::new(problem, &simulation.time);
     let plan = Plan::of_samples(problem, &simulation.time, &simulation.controls);
@@ -38,6 +40,7 @@ pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Findings {
         .with("Variables", outputs::lines(problem, &simulation.variables, |_| DIGITS))
         .with("Constraints", broken.iter().map(|(name, check)| violation(name, check, &clock)).chain(met))
         .with("Outputs", outputs::lines(problem, &simulation.outputs, |_| DIGITS))
+        .with(DRAWS, simulation.draws.iter().flat_map(|spread| of_draws(problem, spread)))
 }
 
 fn violation(name: &str, check: &ConstraintOutcome, clock: &Clock) -> String {

@@ -1,5 +1,6 @@
 //! What a solve found.
 
+use super::uncertainty::{DRAWS, SENSITIVITY, of_draws, of_sensitivities};
 use super::{Findings, Outcome, levels, limits, outputs, policies, schedule, sentence, trust};
 use crate::model::Problem;
 use crate::report::words::{Term, capitalised, count, significant};
@@ -21,6 +22,8 @@ pub fn of_solution(problem: &Problem, solution: &Solution) -> Findings {
             .with(POLICIES, policies::comparison(problem, solution))
             .with(CONSTRAINTS, limits::binding(problem, solution))
             .with(OUTPUTS, outputs::of_solution(problem, solution))
+            .with(DRAWS, solution.draws.iter().flat_map(|spread| of_draws(problem, spread)))
+            .with(SENSITIVITY, of_sensitivities(problem, solution))
             .with("Levels", levels::price_of_levels(problem, solution))
             .with("Local optima", trust::local_optima(solution))
             .with("Verification", trust::verification(solution).into_iter().chain(unchecked(problem)));

@@ -1,6 +1,6 @@
 //! Which files in a folder belong to which command.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
@@ -15,6 +15,8 @@ pub const SIMULATION_JSON: &str = "simulation.json";
 pub const SIMULATION_CSV: &str = "simulation.csv";
 pub const SCAN_JSON: &str = "scan.json";
 pub const SCAN_CSV: &str = "scan.csv";
+pub const FIT_JSON: &str = "fit.json";
+pub const DRAWS_CSV: &str = "draws.csv";
 
 /// How many bytes at the start of a file hold its mark.
 const HEAD_BYTES: u64 = 512;
@@ -28,15 +30,18 @@ pub enum FileSet {
     Simulation,
     /// Of `scan`.
     Scan,
+    /// Of `fit`.
+    Fit,
 }
 
 impl FileSet {
-    /// The CSV and the JSON file that every run writes.
+    /// The CSV and the JSON file that a run writes. Only a fit may lack the first.
     pub fn data(self) -> [&'static str; 2] {
         match self {
             Self::Solution => [TRAJECTORY_CSV, SOLUTION_JSON],
             Self::Simulation => [SIMULATION_CSV, SIMULATION_JSON],
             Self::Scan => [SCAN_CSV, SCAN_JSON],
+            Self::Fit => [DRAWS_CSV, FIT_JSON],
         }
     }
 
@@ -45,6 +50,7 @@ impl FileSet {
             Self::Solution => "report.html",
             Self::Simulation => "simulation.html",
             Self::Scan => "scan.html",
+            Self::Fit => "fit.html",
         }
     }
 
@@ -60,6 +66,9 @@ impl FileSet {
                 "constraints",
                 "budgets",
                 "costates",
+                "draws",
+                "draws-states",
+                "sensitivities",
                 "comparison",
                 "comparison-costates",
             ],
@@ -70,8 +79,11 @@ impl FileSet {
                 "simulation-diagram",
                 "simulation-constraints",
                 "simulation-budgets",
+                "simulation-draws",
+                "simulation-draws-states",
             ],
             Self::Scan => &["scan", "scan-map"],
+            Self::Fit => &["fit", "fit-profiles"],
         }
     }
 
@@ -92,6 +104,9 @@ impl FileSet {
         match name {
             COMPARISON_JSON => starts_with_key(name, "verdict"),
             PLAN_CSV => head(&folder.join(name)).starts_with("from,to") && starts_with_key(record, "format"),
+            DRAWS_CSV => {
+                fs::read_to_string(folder.join(FIT_JSON)).is_ok_and(|fit| fit.contains("\n  \"draws\": {"))
+            }
             // A CSV file has no room for a mark, so the JSON beside it speaks for both.
             _ if name == table || name == record => starts_with_key(record, "format"),
             _ => head(&folder.join(name)).contains(MARK),

@@ -4,7 +4,7 @@ use super::page::Page;
 use super::{MOST_ROWS, WARNINGS, rows_title};
 use crate::model::Problem;
 use crate::report::findings::{
-    self, CONFLICTS, CONSTRAINTS, Findings, OUTPUTS, POLICIES, Part, SCHEDULE, Section,
+    self, CONFLICTS, CONSTRAINTS, DRAWS, Findings, OUTPUTS, POLICIES, Part, SCHEDULE, SENSITIVITY, Section,
 };
 use crate::report::pictures::Picture;
 use crate::report::plan::Plan;
@@ -17,6 +17,8 @@ enum Place {
     Plan,
     Outcome,
     Limits,
+    Draws,
+    Sensitivity,
     Course,
     Method,
 }
@@ -27,6 +29,8 @@ fn place(picture: &Picture) -> Place {
         Some("schedule") => Place::Plan,
         Some("outcome") => Place::Outcome,
         Some("constraints" | "budgets") => Place::Limits,
+        Some("draws") => Place::Draws,
+        Some("sensitivities") => Place::Sensitivity,
         Some("switching" | "costates") => Place::Method,
         _ => Place::Course,
     }
@@ -63,6 +67,9 @@ pub fn write(
         page.table(&title, &outcomes);
     }
     show(page, "The limits", Place::Limits);
+    show(page, "Over the draws", Place::Draws);
+    show(page, "What matters most", Place::Sensitivity);
+    page.sections(findings.take(SENSITIVITY).as_slice());
     show(page, "The course of events", Place::Course);
 
     page.chapter("Methods and diagnostics");
@@ -77,6 +84,7 @@ fn cards(solution: &Solution, clock: &Clock, findings: &mut Findings) -> Vec<(St
         (SCHEDULE, format!("What to do, {}", clock.horizon())),
         (POLICIES, "What it achieves".to_owned()),
         (CONSTRAINTS, "Which limits hold it back".to_owned()),
+        (DRAWS, "If the parameters are not as estimated".to_owned()),
     ];
     let mut cards: Vec<_> =
         headings.into_iter().filter_map(|(title, heading)| Some((heading, findings.take(title)?))).collect();

@@ -12,7 +12,7 @@ use super::words::{Clock, count, list, precise};
 use crate::model::Problem;
 use crate::solution::Solution;
 use crate::study::scan::Scan;
-use crate::study::{Comparison, Simulation};
+use crate::study::{Comparison, Fit, Simulation};
 use page::Page;
 
 /// A table stops after this many rows; the JSON has them all.
@@ -57,6 +57,13 @@ pub fn of_scan(problem: &Problem, scan: &Scan, pictures: &[Picture]) -> String {
     page.pictures(pictures);
     page.table(&rows_title("Points", scan.rows.len()), &findings::scan_table(scan, MOST_ROWS));
     finish(page, "The problem before the scan's changes", problem, &scan.provenance)
+}
+
+pub fn of_fit(problem: &Problem, fit: &Fit, pictures: &[Picture]) -> String {
+    let mut page = Page::new(problem);
+    page.findings(&with_warnings(findings::of_fit(fit), problem, &fit.estimates.warnings));
+    page.pictures(pictures);
+    finish(page, "The problem, with its first guesses", problem, &fit.provenance)
 }
 
 fn with_warnings(findings: Findings, problem: &Problem, warnings: &[String]) -> Findings {

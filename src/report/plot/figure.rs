@@ -32,6 +32,7 @@ pub enum Content {
     Lines(Lines),
     Map(HeatMap),
     Strips(Strips),
+    Tornado(Tornado),
     Diagram(Diagram),
 }
 
@@ -144,6 +145,15 @@ pub struct Band {
     /// Its entry in the legend.
     pub kind: &'static str,
     pub colour: Colour,
+}
+
+/// Bars that reach equally far to both sides of 0.
+#[derive(Clone, Debug)]
+pub struct Tornado {
+    /// From the top down, each a label and a value other than 0.
+    pub rows: Vec<(String, f64)>,
+    /// The legend's entries for the bar that reaches a row's value, and for its mirror image.
+    pub sides: [&'static str; 2],
 }
 
 /// A heat map over time.

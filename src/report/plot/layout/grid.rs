@@ -34,12 +34,12 @@ fn column_count(panels: &[Panel], width: Width) -> usize {
     let has_map = panels.iter().any(|panel| matches!(panel.content, Content::Map(_)));
     let is_detailed = |panel: &Panel| match &panel.content {
         Content::Lines(lines) => lines.named || lines.beneath.is_some(),
-        Content::Map(_) | Content::Strips(_) | Content::Diagram(_) => false,
+        Content::Map(_) | Content::Strips(_) | Content::Diagram(_) | Content::Tornado(_) => false,
     };
     let has_groups = panels.iter().any(|panel| match &panel.content {
         Content::Lines(lines) => lines.keyed,
         Content::Strips(_) => true,
-        Content::Map(_) | Content::Diagram(_) => false,
+        Content::Map(_) | Content::Diagram(_) | Content::Tornado(_) => false,
     });
     let has_detail = panels.iter().any(is_detailed);
     let longest_family = families(panels).map(<[Panel]>::len).max().unwrap_or(1);

@@ -46,6 +46,9 @@ fn legend(figure: &Figure) -> Vec<(&str, Sample)> {
                 Cell::Doubtful(_) => Some((DOUBTFUL, Sample::Pen(Pen::RING))),
                 Cell::Value(_) | Cell::Blank => None,
             })),
+            Content::Tornado(bars) => {
+                marks.extend(bars.sides.into_iter().zip(super::tornado::COLOURS.map(Sample::Shade)))
+            }
             Content::Strips(_) | Content::Diagram(_) => {}
         }
     }

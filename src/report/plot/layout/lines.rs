@@ -52,7 +52,7 @@ impl Frame {
     pub fn headroom(&self, panel: &Panel) -> f64 {
         match &panel.content {
             Content::Lines(lines) => self.key(lines).height() + annotations::height(lines) + 3.0,
-            Content::Map(_) | Content::Strips(_) | Content::Diagram(_) => 0.0,
+            Content::Map(_) | Content::Strips(_) | Content::Diagram(_) | Content::Tornado(_) => 0.0,
         }
     }
 

@@ -14,6 +14,7 @@ mod spread;
 mod strips;
 #[cfg(test)]
 mod tests;
+mod tornado;
 
 use super::drawing::{Anchor, Area, Drawing};
 use super::font::Type;
@@ -63,6 +64,7 @@ pub fn lay_out(figure: &Figure, width: Width) -> Drawing {
             let chart = match &panel.content {
                 Content::Lines(lines) => frame.draw(&mut drawing, lines, &cell, headroom),
                 Content::Diagram(diagram) => diagram::draw(&mut drawing, diagram, &cell),
+                Content::Tornado(bars) => tornado::draw(&mut drawing, bars, &cell),
                 Content::Map(map) => heat_map::draw(&mut drawing, map, &cell),
                 Content::Strips(map) => strips::draw(&mut drawing, map, &cell, frame.indent),
             };

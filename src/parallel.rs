@@ -4,12 +4,16 @@ use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use crate::stack::with_room;
+
 /// `job` of each item, in their order. The results do not depend on the number of cores.
 pub fn map_in_parallel<I: Sync, T: Send>(items: &[I], job: impl Fn(&I) -> T + Sync) -> Vec<T> {
     let next = AtomicUsize::new(0);
     let work = || {
         let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        taken.map_while(|index| Some((index, job(items.get(index)?)))).collect::<Vec<_>>()
+        taken
+            .map_while(|index| Some((index, items.get(index).map(|item| with_room(|| job(item)))?)))
+            .collect::<Vec<_>>()
     };
     let threads = thread::available_parallelism().map_or(1, usize::from).min(items.len());
     let mut results = thread::scope(|scope| {

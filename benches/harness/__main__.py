@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import growth, peers
+from harness import growth, large, peers
 from harness.measure import Bench, BenchmarkError
 
 ROOT = Path(__file__).parents[2]
@@ -21,7 +21,9 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "fatrop": peers.against_fatrop,
     "shares": peers.time_shares,
     "scaling": growth.scaling,
-    "large": growth.large_models,
+    "regions": large.against_shooting,
+    "growth": large.growth,
+    "routes": large.routes,
     "scan": growth.scan,
 }
 

@@ -1,4 +1,4 @@
-"""How epiopt's cost grows with the mesh, the model and the number of scenarios."""
+"""How epiopt's cost grows with the mesh and the number of scenarios."""
 
 import itertools
 import shutil
@@ -33,23 +33,8 @@ def scaling(bench: Bench) -> None:
             )
 
 
-def large_models(bench: Bench) -> None:
-    """`age-groups` with 6 and with 16 groups."""
-    file = bench.folder / "sixteen-groups.toml"
-    file.write_text(variants.sixteen_age_groups(), encoding="utf-8")
-    cases = {
-        "54 states, 300 intervals": bench.epiopt("solve", "age-groups", "--intervals", 300),
-        "54 states, default tolerance": bench.epiopt("solve", "age-groups"),
-        "144 states, default tolerance": bench.epiopt("solve", file),
-    }
-    table.heading("Large models", "`age-groups`", "Intervals", "Iterations", "Process, s", "Peak memory, MB")
-    for name, command in cases.items():
-        (ours,) = bench.measure(command)
-        table.row(name, ours.intervals, ours.iterations, ours.process, ours.megabytes)
-
-
 def scan(bench: Bench) -> None:
-    """A warm-started scan of 36 points on two threads, against 36 separate solves."""
+    """A warm-started scan of 36 points against 36 separate solves, on one thread each."""
     out = bench.folder / "scan"
     grid = [f"--vary={name}={','.join(values)}" for name, values in SCAN.items()]
     points = itertools.product(
@@ -59,12 +44,12 @@ def scan(bench: Bench) -> None:
     together, apart = [], []
     for _ in range(bench.repeats):
         shutil.rmtree(out, ignore_errors=True)  # Or the scan would resume.
-        scanned = bench.run(bench.epiopt("scan", "vaccine-arrival", *grid, "--threads", 2, "--out", out))
+        scanned = bench.run(bench.epiopt("scan", "vaccine-arrival", *grid, "--threads", 1, "--out", out))
         solved = [bench.run(command) for command in solves]
         for row, run in zip(scanned.result["rows"], solved, strict=True):
             require_agreement(str(row["parameters"]), row["objective"], run.result["objective"], 2e-4)
         together.append(scanned.seconds)
         apart.append(sum(run.seconds for run in solved))
     one, many = statistics.median(together), statistics.median(apart)
-    table.heading("A scan of 36 points", "Problem", "Scan on two threads / separate solves, ms", "Ratio")
+    table.heading("A scan of 36 points", "Problem", "Scan / separate solves, ms", "Ratio")
     table.row("`vaccine-arrival`", table.milliseconds(one, many), many / one)

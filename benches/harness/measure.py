@@ -26,6 +26,8 @@ class Run:
 
     result: dict[str, Any]
     seconds: float
+    processor: float
+    """The time on all cores together."""
     megabytes: float
 
 
@@ -38,6 +40,7 @@ class Figures:
     iterations: float
     solver: float
     process: float
+    processor: float
     megabytes: float
     kkt: float
     evaluations: float
@@ -57,6 +60,7 @@ class Figures:
             iterations=result["iterations"],
             solver=seconds["solver"],
             process=run.seconds,
+            processor=run.processor,
             megabytes=run.megabytes,
             kkt=seconds.get("kkt", 0.0),
             evaluations=seconds.get("evaluations", 0.0),
@@ -90,8 +94,8 @@ class Bench:
 
     def run(self, command: Command) -> Run:
         # GNU time is the parent, since a child of Python inherits Python's peak memory.
-        memory = self.folder / "kilobytes"
-        timed = ["time", "--format=%M", f"--output={memory}", *command]
+        usage = self.folder / "usage"
+        timed = ["time", "--format=%M %U %S", f"--output={usage}", *command]
         print(" ".join(command[1:]), file=sys.stderr)
         started = time.perf_counter()
         process = subprocess.run(timed, cwd=self.folder, env=os.environ | ONE_THREAD, capture_output=True)
@@ -99,7 +103,8 @@ class Bench:
         if process.returncode != 0:
             said = (process.stderr or process.stdout[:500]).decode(errors="replace")
             raise BenchmarkError(f"{' '.join(command)} exited with {process.returncode}:\n{said}")
-        return Run(json.loads(process.stdout), seconds, int(memory.read_text()) * 1024 / 1e6)
+        kilobytes, user, system = map(float, usage.read_text().split())
+        return Run(json.loads(process.stdout), seconds, user + system, kilobytes * 1024 / 1e6)
 
     def measure(self, *commands: Command) -> list[Figures]:
         """The medians for each command. They take turns, so that a slow spell falls on all alike."""

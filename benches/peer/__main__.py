@@ -12,6 +12,8 @@ from peer.model import Model, Program, simulate
 from peer.papers import MODELS
 
 TOLERANCE = 1e-8
+# Those of epiopt's own settings that save time.
+AS_EPIOPT = {"barrier_tol_factor": 50, "min_refinement_steps": 0, "nlp_scaling_method": "none"}
 # The first guess is a simulation, so the barrier can start low.
 FATROP_START = {"mu_init": 1e-3}
 
@@ -19,7 +21,7 @@ FATROP_START = {"mu_init": 1e-3}
 def solver_options(solver: str, model: Model, program: Program) -> dict[str, Any]:
     shared = {"tol": TOLERANCE, "print_level": 0}
     if solver == "ipopt":
-        return {"ipopt": {**shared, **model.options, "sb": "yes", "linear_solver": "mumps"}}
+        return {"ipopt": {**shared, **AS_EPIOPT, **model.options, "sb": "yes", "linear_solver": "mumps"}}
     equalities = [True] * len(program.arguments["lbg"])
     return {"structure_detection": "auto", "equality": equalities, "fatrop": {**shared, **FATROP_START}}
 
@@ -32,7 +34,7 @@ def main() -> None:
     parser.add_argument("--expand", action="store_true", help="slower to set up, faster to evaluate")
     arguments = parser.parse_args()
 
-    model = MODELS[arguments.problem]()
+    model = MODELS[arguments.problem]().without_passive_states()
     scheme = shooting if model.discrete or arguments.solver == "fatrop" else trapezoid
     program = scheme.transcribe(model, simulate(model, arguments.intervals))
     options = {

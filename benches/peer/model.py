@@ -1,7 +1,7 @@
 """What the transcriptions need to know about a problem, and the simulation that scales it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import casadi as ca
@@ -53,6 +53,21 @@ class Model:
         terms = self.terms(x, u)
         columns = [ca.vertcat(*part) for part in (terms.dynamics, [terms.cost], terms.path, terms.budget)]
         return ca.Function("terms", [x, u], columns, {"cse": True})
+
+    def without_passive_states(self) -> "Model":
+        """Leaves out the states that nothing depends on, as epiopt does."""
+        function = self.function()
+        outputs = range(function.n_out())
+        kept = sorted({column for output in outputs for column in function.jac_sparsity(output, 0).get_col()})
+
+        def terms(x: Symbolic, u: Symbolic) -> Terms:
+            whole = ca.SX.zeros(len(self.initial))
+            whole[kept] = x
+            found = self.terms(whole, u)
+            return replace(found, dynamics=[ca.vertcat(*found.dynamics)[kept]])
+
+        signed = [kept.index(state) for state in self.signed_states if state in kept]
+        return replace(self, terms=terms, initial=[self.initial[k] for k in kept], signed_states=signed)
 
     def step(self, length: float) -> Symbolic:
         """(x, u) -> (next x, cost of the step): the update itself, or one step of RK4."""

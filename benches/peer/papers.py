@@ -115,8 +115,8 @@ def limited_supply() -> Model:
     )
 
 
-def age_groups() -> Model:
-    R0, gamma, W = 1.8, 1 / 1.5, 1e9
+def age_groups(R0: float = 1.8, W: float = 1e9) -> Model:
+    gamma = 1 / 1.5
     seed = np.array([0.0, 1, 5, 0, 0, 0])
     pop = np.array([13462934.0, 15738067, 15556568, 36471571, 22776404, 10087417])
     alpha = np.array([0.3, 0.15, 0.12, 0.2, 0.4, 0.7])

@@ -18,7 +18,7 @@ pub use graph::{Expr, Graph, Node, Symbol};
 pub use interval::{Enclosure, Interval};
 pub use kernel::Kernel;
 pub use operation::{Binary, Unary};
-pub use operator::{Compiled, Operator};
+pub use operator::{Compiled, Operator, Partial};
 pub use parser::{MAX_NESTING, parse};
 pub use syntax::{Comparator, Form, Loop, Reduction, Syntax, SyntaxError};
 pub use tape::{LANES, Lanes, Tape};

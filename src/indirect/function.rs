@@ -5,14 +5,11 @@
 
 use std::ops::Range;
 
-use crate::expr::{Expr, Graph, Symbol, Tape};
+use crate::expr::{Compiled, Expr, Graph, Operator, Symbol};
 
 pub struct Function {
-    values: Tape,
-    value_registers: Vec<f64>,
-    derivatives: Tape,
-    derivative_registers: Vec<f64>,
-    /// The operations in both tapes.
+    compiled: Compiled,
+    /// The operations in the values and the derivatives.
     pub cost: usize,
 }
 
@@ -31,46 +28,25 @@ impl Function {
         outputs: &[Expr],
         extras: &[Expr],
     ) -> Self {
-        let sum = weighted_sum(graph, outputs);
-        let mut derivatives = dense_gradient(graph, sum, &inputs[..curved.end]);
+        let operator = Operator::new(inputs.to_vec(), outputs.to_vec(), |_| true);
+        let mut derivatives = operator.transposed_product(graph);
+        derivatives.truncate(curved.end);
         for index in curved {
             derivatives.push(graph.derivative(derivatives[index], inputs[index]));
         }
         derivatives.extend(extras);
-        let with_weights: Vec<Symbol> =
-            inputs.iter().copied().chain((0..outputs.len()).map(Symbol::Auxiliary)).collect();
         let cost = graph.reachable(outputs).len() + graph.reachable(&derivatives).len();
-        let values = Tape::compile(graph, inputs, outputs);
-        let derivatives = Tape::compile(graph, &with_weights, &derivatives);
-        Self {
-            value_registers: values.registers(),
-            derivative_registers: derivatives.registers(),
-            values,
-            derivatives,
-            cost,
-        }
+        Self { compiled: operator.compile_with(graph, &derivatives), cost }
     }
 
     pub fn evaluate(&mut self, inputs: &[f64], values: &mut [f64]) {
-        self.value_registers[..inputs.len()].copy_from_slice(inputs);
-        self.values.evaluate(&mut self.value_registers, values);
+        self.compiled.evaluate(&[inputs], values);
     }
 
     /// The gradient of the weighted sum, and then its second derivatives.
     pub fn differentiate(&mut self, inputs: &[f64], weights: &[f64], derivatives: &mut [f64]) {
-        self.derivative_registers[..inputs.len()].copy_from_slice(inputs);
-        self.derivative_registers[inputs.len()..][..weights.len()].copy_from_slice(weights);
-        self.derivatives.evaluate(&mut self.derivative_registers, derivatives);
+        self.compiled.pull_back(&[inputs], weights, derivatives);
     }
-}
-
-/// Σ wᵢ·yᵢ, where wᵢ is `Symbol::Auxiliary(i)`.
-fn weighted_sum(graph: &mut Graph, outputs: &[Expr]) -> Expr {
-    outputs.iter().enumerate().fold(Expr::ZERO, |sum, (index, &output)| {
-        let weight = graph.symbol(Symbol::Auxiliary(index));
-        let term = graph.mul(weight, output);
-        graph.add(sum, term)
-    })
 }
 
 /// The derivative of `expr` by each of `symbols`.

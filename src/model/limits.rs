@@ -22,15 +22,15 @@ pub const MAX_DATA_CELLS: usize = 5_000_000;
 /// The characters of a name or a label.
 pub const MAX_NAME_LENGTH: usize = 100;
 /// The labels of one set.
-pub const MAX_SET_SIZE: usize = 10_000;
+pub const MAX_SET_SIZE: usize = 200_000;
 /// The elements of all parameters and definitions together.
-pub const MAX_ELEMENTS: usize = 500_000;
+pub const MAX_ELEMENTS: usize = 3_000_000;
 /// The states, and likewise the controls, variables, series, constraints, outputs and functionals.
-pub const MAX_OF_A_KIND: usize = 5_000;
+pub const MAX_OF_A_KIND: usize = 200_000;
 /// The stages, and likewise the policies.
 pub const MAX_STAGES: usize = 1_000;
 /// The numbers, names and operations of all expressions, with sums, indices and stages expanded.
-pub const MAX_TERMS: usize = 5_000_000;
+pub const MAX_TERMS: usize = 30_000_000;
 /// The rows of a matrix in `spectral_radius`.
 pub const MAX_SPECTRAL_SIZE: usize = 500;
 /// The intervals of a mesh, and so the steps of a discrete model, the periods of a held control

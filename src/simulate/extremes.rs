@@ -2,6 +2,10 @@
 
 use super::program::StageProgram;
 
+/// Each look inside a step costs as much as the step. Where more than this many are wanted, as in a
+/// thousand draws, the worst excess gets its own, and the others share the quarters of the step.
+const MOST_LOOKS: usize = 8;
+
 /// An interval that grows to hold what it is shown.
 #[derive(Clone, Copy, Debug)]
 pub struct Range {
@@ -72,16 +76,18 @@ impl Extremes {
     }
 
     /// Given the signals at the start, middle and end of a step, adds to `shares` the places in
-    /// it where one of the first `watched` signals, or an excess, may set a record.
+    /// it where a watched state, one of the other signals before `shared`, or an excess, may set a record.
     pub fn find_records(
         &self,
         program: &StageProgram,
-        watched: usize,
+        shared: usize,
         step: &[Vec<f64>; 3],
         shares: &mut Vec<f64>,
     ) {
         let [start, middle, end] = step;
-        for (index, range) in self.ranges[..watched].iter().enumerate() {
+        let mut highest: Option<(f64, f64)> = None;
+        for index in program.watched.iter().copied().chain(program.first_computed..shared) {
+            let range = self.ranges[index];
             let turn = turning_point([start[index], middle[index], end[index]]);
             shares.extend(
                 turn.filter(|&(_, value)| value < range.least || value > range.greatest).map(|turn| turn.0),
@@ -92,7 +98,16 @@ impl Extremes {
                 turning_point([start, middle, end].map(|signals| signals[side.left] - signals[side.right]));
             let beats =
                 |&(_, difference): &(f64, f64)| side.comparison.relation.excess(difference) > worst.excess;
-            shares.extend(turn.filter(beats).map(|turn| turn.0));
+            let Some((share, difference)) = turn.filter(beats) else { continue };
+            let size = middle[side.left].abs().max(middle[side.right].abs());
+            let excess = side.comparison.relation.excess(difference) / size;
+            highest = highest.filter(|highest| highest.1 >= excess).or(Some((share, excess)));
+            shares.push(share);
+        }
+        if shares.len() > MOST_LOOKS {
+            let is_wanted = |quarter: &f64| shares.iter().any(|share| (share - quarter).abs() <= 0.125);
+            *shares =
+                [0.25, 0.5, 0.75].into_iter().filter(is_wanted).chain(highest.map(|turn| turn.0)).collect();
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use std::cell::RefCell;
 
-use differential_equations::methods::{DormandPrince, ExplicitRungeKutta, ImplicitRungeKutta, Ordinary};
+use differential_equations::methods::{DormandPrince, ExplicitRungeKutta, Ordinary};
 use differential_equations::ode::OrdinaryNumericalMethod;
 
 use super::pace::{Advice, Pace};
 use super::stepper::{Equations, Stepper};
+use super::stiff::Radau;
 use super::system::System;
 use super::vector::Vector;
 use crate::solution::largest;
@@ -28,7 +29,7 @@ pub struct Integrator {
     values: Vector,
     explicit: Box<Explicit>,
     /// Present while the equations are stiff.
-    implicit: Option<Box<dyn Stepper>>,
+    implicit: Option<Radau>,
     /// Whether the stepper's memory no longer fits the values or the equations.
     stale: bool,
     step: f64,
@@ -94,6 +95,9 @@ impl Integrator {
         let longest = LONGEST_STEP * self.horizon;
         let shortest = 8.0 * f64::EPSILON * self.time.abs().max(1e-6 * self.horizon);
         loop {
+            if system.is_overdue() {
+                return Err(Stall);
+            }
             if self.step < shortest {
                 if !self.ignore_noise() {
                     return Err(Stall);
@@ -121,7 +125,7 @@ impl Integrator {
 
     /// The values at `share` of the way through the last step, from a cubic.
     pub fn interpolate(&mut self, share: f64) -> Vector {
-        let between = match &mut self.implicit {
+        let between = match &self.implicit {
             Some(stepper) => stepper.within_step(share),
             None => self.explicit.within_step(share),
         };
@@ -135,7 +139,7 @@ impl Integrator {
             let (from, mut values) = (stepper.t_prev(), stepper.y_prev().clone());
             let length = share * (stepper.t() - from);
             stepper.h0 = length;
-            let equations = Equations { system: RefCell::new(system), floors: &self.floors };
+            let equations = Equations(RefCell::new(system));
             if let Some((true, _)) = stepper.try_step(&equations, Some(from), length, &mut values) {
                 return values;
             }
@@ -154,7 +158,7 @@ impl Integrator {
             Advice::Continue => return Ok(()),
             Advice::GiveUp => return Err(Stall),
             Advice::Switch if self.implicit.is_some() => self.implicit = None,
-            Advice::Switch => self.implicit = Some(self.radau(self.step)),
+            Advice::Switch => self.implicit = Some(Radau::new(self.tolerance)),
             Advice::Loosen => {
                 self.ignore_noise();
             }
@@ -175,42 +179,23 @@ impl Integrator {
     /// Tries a step of `length`; gives whether it was accepted, and the length to try next.
     fn attempt(&mut self, system: &mut System<'_>, length: f64) -> (bool, f64) {
         let start = std::mem::take(&mut self.stale).then_some(self.time);
-        if start.is_some() && self.implicit.is_some() {
-            self.implicit = Some(self.radau(length));
-        }
-        let equations = Equations { system: RefCell::new(system), floors: &self.floors };
-        let outcome = if let Some(stepper) = &mut self.implicit {
-            stepper.try_step(&equations, start, length, &mut self.values)
-        } else {
-            for (index, floor) in self.floors.iter().enumerate() {
-                self.explicit.atol[index] = self.tolerance * floor;
+        if let Some(radau) = &mut self.implicit {
+            if start.is_some() {
+                radau.restart();
             }
-            self.explicit.h0 = length;
-            self.explicit.try_step(&equations, start, length, &mut self.values)
-        };
-        // After a rejection Radau5 would reuse a factorisation made for another step length.
-        self.stale = outcome.is_none_or(|(accepted, _)| !accepted && self.implicit.is_some());
+            return radau.try_step(system, (self.time, length), &mut self.values, &self.floors);
+        }
+        for (index, floor) in self.floors.iter().enumerate() {
+            self.explicit.atol[index] = self.tolerance * floor;
+        }
+        self.explicit.h0 = length;
+        let outcome =
+            self.explicit.try_step(&Equations(RefCell::new(system)), start, length, &mut self.values);
+        self.stale = outcome.is_none();
         match outcome {
             Some((true, proposed)) => (true, proposed),
             Some((false, proposed)) => (false, proposed.min(0.9 * length)),
             None => (false, 0.2 * length),
         }
-    }
-
-    fn radau(&self, step: f64) -> Box<dyn Stepper> {
-        self.values.share_length();
-        let absolute: Vec<f64> = self.floors.iter().map(|floor| self.tolerance * floor).collect();
-        let relative = vec![self.tolerance; absolute.len()];
-        let radau = ImplicitRungeKutta::<Ordinary, _, _, Vector, 5, 3, 3>::radau5();
-        // A Newton tolerance of 0 asks for one that fits the others.
-        Box::new(
-            radau
-                .rtol(relative)
-                .atol(absolute)
-                .newton_tol(0.0)
-                .h0(step)
-                .h_max(self.horizon)
-                .max_steps(usize::MAX),
-        )
     }
 }

@@ -14,6 +14,7 @@ mod recording;
 mod samples;
 mod sharing;
 mod stepper;
+mod stiff;
 mod system;
 mod tiers;
 mod turnover;
@@ -21,7 +22,7 @@ mod vector;
 mod walk;
 
 use crate::model::{Policy, Problem, State, with_modes};
-use crate::solution::Trajectory;
+use crate::solution::{Deadline, Trajectory};
 use modes::Modes;
 pub use outcomes::{ConstraintOutcome, constraint_outcomes, state_checks};
 use program::Program;
@@ -98,6 +99,8 @@ pub enum SimulationError {
     Stalled { state: String, time: f64 },
     #[error("the horizon ends at {end}, which is not after its start")]
     EmptyHorizon { end: f64 },
+    #[error("{reason}")]
+    Stopped { reason: &'static str },
 }
 
 /// A time to six significant digits.
@@ -114,6 +117,12 @@ pub struct Simulator<'p> {
 impl<'p> Simulator<'p> {
     pub fn new(problem: &'p Problem) -> Self {
         Self { problem, program: Program::new(problem) }
+    }
+
+    /// Gives up a simulation once the deadline is overdue.
+    pub fn until(mut self, deadline: &Deadline) -> Self {
+        self.program.deadline = deadline.clone();
+        self
     }
 
     /// The initial states; a free one is at its guess, or else at the allowed value nearest 0.
@@ -153,7 +162,9 @@ impl<'p> Simulator<'p> {
             steering: problem.policies.first().map_or(request.steering, Steering::Policy),
             ..request
         };
-        let program = Program { modes: Some(Modes::new(&problem, &modes)), ..Program::new(&problem) };
+        let deadline = self.program.deadline.clone();
+        let program =
+            Program { modes: Some(Modes::new(&problem, &modes)), deadline, ..Program::new(&problem) };
         Walk::new(&problem, &program, request, piecewise)?.finish()
     }
 }

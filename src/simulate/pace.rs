@@ -34,8 +34,8 @@ pub struct Pace {
 impl Pace {
     pub fn new(size: usize, start: f64, end: f64) -> Self {
         let size = size as f64;
-        // A Jacobian by differences and two dense factorisations.
-        let implicit_cost = 80.0 + size * size + size.powi(3) / 50.0;
+        // Two sparse factorisations, and the solves of a few Newton steps.
+        let implicit_cost = 80.0 + size * size.min(30.0);
         Self {
             end,
             explicit_cost: 10.0 + size,
@@ -45,7 +45,7 @@ impl Pace {
             window_start: start,
             window_steps: 0.0,
             spent: 0.0,
-            budget: (2000.0 * implicit_cost).clamp(LEAST_BUDGET, 10.0 * LEAST_BUDGET),
+            budget: (20_000.0 * implicit_cost).max(LEAST_BUDGET),
         }
     }
 

@@ -26,6 +26,7 @@ struct Law {
     tape: Tape,
     registers: Vec<f64>,
     has_loop: bool,
+    states_read: Vec<usize>,
 }
 
 pub struct Controller<'p> {
@@ -72,6 +73,11 @@ impl<'p> Controller<'p> {
 
     pub fn name(&self) -> &str {
         &self.policy.name
+    }
+
+    /// The states that the present stage's rules depend on.
+    pub fn states_read(&self) -> &[usize] {
+        &self.laws[self.stage].states_read
     }
 
     /// Moves on to `segment`, where the held controls whose period has ended take new values.
@@ -190,7 +196,9 @@ impl Law {
         inputs.extend((0..problem.series.len()).map(Symbol::Auxiliary));
         let tape = Tape::compile(graph, &inputs, &outputs);
         let has_loop = graph.symbols(&rates).iter().any(|symbol| matches!(symbol, Symbol::Control(_)));
-        Self { registers: tape.registers(), tape, has_loop }
+        let state = |symbol| if let Symbol::State(state) = symbol { Some(state) } else { None };
+        let states_read = graph.symbols(&outputs).into_iter().filter_map(state).collect();
+        Self { registers: tape.registers(), tape, has_loop, states_read }
     }
 }
 

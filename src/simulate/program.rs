@@ -1,8 +1,15 @@
 //! A problem's running expressions, compiled once for all its simulations.
 
+use std::sync::OnceLock;
+
 use super::modes::Modes;
-use crate::expr::{Binary, Expr, Graph, Node, Symbol, Tape, Unary};
+use super::stiff::Slopes;
+use crate::expr::{Binary, Expr, Graph, Kernel, Node, Symbol, Unary};
 use crate::model::{Comparison, FunctionalKind, Problem, Scope};
+use crate::solution::Deadline;
+
+/// With more states than this, one without a bound has its range taken at the steps alone.
+const MOST_WATCHED: usize = 64;
 
 pub struct Program {
     /// The functionals that are integrals. They follow the states in the integrated vector.
@@ -13,17 +20,25 @@ pub struct Program {
     pub shared_signals: usize,
     pub stages: Vec<StageProgram>,
     pub modes: Option<Modes>,
+    pub deadline: Deadline,
 }
 
 pub struct StageProgram {
     /// The dynamics, then the integrands.
-    pub rates: Tape,
-    /// The *signals*, whose extremes are tracked, are the states and then this tape's outputs:
+    pub rate_exprs: Vec<Expr>,
+    pub rates: Kernel,
+    /// Compiled if they turn out to be stiff.
+    pub slopes: OnceLock<Slopes>,
+    /// The *signals*, whose extremes are tracked, are the states and then this kernel's outputs:
     /// the functionals' arguments, and what the sides of the path constraints need.
-    pub signals: Tape,
+    pub signals: Kernel,
     /// For each signal, whether it has no value at the last point of a discrete horizon.
     pub uses_control: Vec<bool>,
     pub sides: Vec<PathSide>,
+    /// The states whose extremes are looked for between the steps.
+    pub watched: Vec<usize>,
+    /// The first signal that is no state.
+    pub first_computed: usize,
 }
 
 /// One side of a path constraint, and its place among the signals.
@@ -54,6 +69,7 @@ impl Program {
             shared_signals: problem.states.len() + others.len(),
             stages,
             modes: None,
+            deadline: Deadline::default(),
         }
     }
 
@@ -95,9 +111,18 @@ impl StageProgram {
             problem.discrete
                 && graph.symbols(&[expr]).iter().any(|symbol| matches!(symbol, Symbol::Control(_)))
         };
+        let is_watched = |&index: &usize| {
+            states <= MOST_WATCHED
+                || problem.states[index].min.is_finite()
+                || problem.states[index].max.is_finite()
+        };
         Self {
-            rates: Tape::compile(graph, &inputs, &rates),
-            signals: Tape::compile(graph, &inputs, &computed),
+            watched: (0..states).filter(is_watched).collect(),
+            first_computed: states,
+            rates: Kernel::compile(graph, &inputs, &rates),
+            rate_exprs: rates,
+            slopes: OnceLock::new(),
+            signals: Kernel::compile(graph, &inputs, &computed),
             uses_control: std::iter::repeat_n(false, states)
                 .chain(computed.iter().map(uses_control))
                 .collect(),

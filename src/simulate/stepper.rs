@@ -1,9 +1,8 @@
-//! One face for the steppers of `differential_equations`.
+//! Single steps of a given length, from a stepper of `differential_equations`.
 
 use std::cell::RefCell;
 
 use differential_equations::interpolate::Interpolation;
-use differential_equations::linalg::Matrix;
 use differential_equations::ode::{ODE, OrdinaryNumericalMethod};
 
 use super::system::System;
@@ -51,29 +50,10 @@ impl<S: OrdinaryNumericalMethod<f64, Vector> + Interpolation<f64, Vector>> Stepp
 }
 
 /// The system as the steppers want it.
-pub struct Equations<'a, 'p> {
-    pub system: RefCell<&'a mut System<'p>>,
-    pub floors: &'a [f64],
-}
+pub struct Equations<'a, 'p>(pub RefCell<&'a mut System<'p>>);
 
 impl ODE<f64, Vector> for Equations<'_, '_> {
     fn diff(&self, time: f64, values: &Vector, rates: &mut Vector) {
-        self.system.borrow_mut().rates(time, values, rates);
-    }
-
-    /// Forward differences, each in proportion to its own component.
-    fn jacobian(&self, time: f64, values: &Vector, jacobian: &mut Matrix<f64>) {
-        let (mut moved, mut base, mut rates) = (values.clone(), values.clone(), values.clone());
-        self.diff(time, values, &mut base);
-        for column in 0..values.len() {
-            let shift = 1e-8 * values[column].abs().max(1e6 * self.floors[column]);
-            moved[column] += shift;
-            self.diff(time, &moved, &mut rates);
-            moved[column] = values[column];
-            for row in 0..values.len() {
-                let slope = (rates[row] - base[row]) / shift;
-                jacobian[(row, column)] = if slope.is_finite() { slope } else { 0.0 };
-            }
-        }
+        self.0.borrow_mut().rates(time, values, rates);
     }
 }

@@ -1,6 +1,7 @@
 //! The equations being integrated. Their vector holds the states, then the integrals, then the
 //! integral terms of the PID rules.
 
+mod slopes;
 mod switching;
 
 use super::history::History;
@@ -264,8 +265,15 @@ impl<'p> System<'p> {
         Some(SimulationError::NotFinite { origin, time: self.inputs[self.running.time()] })
     }
 
-    /// An error for the last rate that was not finite, if there was one since the last call.
+    pub fn is_overdue(&self) -> bool {
+        self.program.deadline.is_overdue()
+    }
+
+    /// An error for the deadline, or for the last rate that was not finite if there was one since the last call.
     pub fn take_fault(&mut self) -> Option<SimulationError> {
+        if let Some(reason) = self.program.deadline.reason().filter(|_| self.is_overdue()) {
+            return Some(SimulationError::Stopped { reason });
+        }
         let (index, time) = self.fault.take()?;
         Some(
             self.control_fault()

@@ -1,18 +1,12 @@
 //! The vector that the steppers work on. They copy it some twenty times a step, so a small one
 //! lives on the stack.
 
-use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 
 use differential_equations::tolerance::Tolerance;
 use differential_equations::traits::State;
 
 const INLINE: usize = 14;
-
-thread_local! {
-    /// Radau5 sizes its work vectors by `State::zeros()`, which is told no length.
-    static ZEROS_LENGTH: Cell<usize> = const { Cell::new(0) };
-}
 
 #[derive(Clone, Debug)]
 pub enum Vector {
@@ -23,11 +17,6 @@ pub enum Vector {
 impl Vector {
     pub fn zeroed(length: usize) -> Self {
         if length <= INLINE { Self::Inline([0.0; INLINE], length) } else { Self::Heap(vec![0.0; length]) }
-    }
-
-    /// Makes `State::zeros()` as long as this vector, on this thread.
-    pub fn share_length(&self) {
-        ZEROS_LENGTH.set(self.deref().len());
     }
 }
 
@@ -75,7 +64,7 @@ impl State<f64> for Vector {
     }
 
     fn zeros() -> Self {
-        Self::zeroed(ZEROS_LENGTH.get())
+        Self::zeroed(0)
     }
 
     #[inline]

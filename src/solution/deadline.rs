@@ -1,19 +1,28 @@
 //! When a solve must stop.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+/// How long the checking of what has been found may go on past the deadline.
+const GRACE: Duration = Duration::from_millis(400);
 
 /// A time limit and an interrupt flag, which long loops poll.
 #[derive(Clone, Debug, Default)]
 pub struct Deadline {
     until: Option<Instant>,
     interrupt: Option<Arc<AtomicBool>>,
+    /// When it was first seen to have passed.
+    noticed: Arc<OnceLock<Instant>>,
 }
 
 impl Deadline {
     pub fn new(limit: Option<Duration>, interrupt: Option<Arc<AtomicBool>>) -> Self {
-        Self { until: limit.and_then(|limit| Instant::now().checked_add(limit)), interrupt }
+        Self {
+            until: limit.and_then(|limit| Instant::now().checked_add(limit)),
+            interrupt,
+            noticed: Arc::default(),
+        }
     }
 
     /// Why the solve must stop now, if it must.
@@ -29,5 +38,10 @@ impl Deadline {
 
     pub fn has_passed(&self) -> bool {
         self.reason().is_some()
+    }
+
+    /// Whether there is no time left even to check the result.
+    pub fn is_overdue(&self) -> bool {
+        self.has_passed() && self.noticed.get_or_init(Instant::now).elapsed() > GRACE
     }
 }

@@ -1,11 +1,8 @@
-//! A function of a few inputs, differentiated once and for all.
+//! An operator with its Jacobian and Hessian as tapes, to be evaluated at many points at once.
 
 use std::sync::Arc;
 
-use crate::expr::{Expr, Graph, Symbol, Tape};
-
-/// The Hessian's weights are auxiliary symbols from this number on.
-const FIRST_WEIGHT: usize = 1 << 30;
+use crate::expr::{self, Expr, Graph, Operator, Symbol, Tape};
 
 /// A derivative that is not identically zero.
 pub(super) struct Partial {
@@ -29,43 +26,24 @@ pub struct Function {
 impl Function {
     /// Differentiates `outputs` by the symbols that are `unknown`.
     pub fn new(graph: &mut Graph, outputs: &[Expr], unknown: impl Fn(Symbol) -> bool) -> Arc<Self> {
-        let inputs = graph.symbols(outputs);
-        let partials = |graph: &mut Graph, expr: Expr| -> Vec<(usize, Expr)> {
-            let gradient = graph.gradient(expr).into_iter().filter(|&(symbol, _)| unknown(symbol));
-            gradient
-                .filter_map(|(symbol, partial)| Some((inputs.binary_search(&symbol).ok()?, partial)))
-                .collect()
+        let operator = Operator::new(graph.symbols(outputs), outputs.to_vec(), unknown);
+        let (first, second) = (operator.jacobian(graph), operator.hessian(graph));
+        let compile = |inputs: &[Symbol], partials: &[expr::Partial]| {
+            Tape::compile(graph, inputs, &partials.iter().map(|partial| partial.expr).collect::<Vec<_>>())
         };
-
-        let (mut jacobian_entries, mut first) = (Vec::new(), Vec::new());
-        let (mut lagrangian, mut weighted_inputs) = (Expr::ZERO, inputs.clone());
-        for (output, &expr) in outputs.iter().enumerate() {
-            for (input, partial) in partials(graph, expr) {
-                jacobian_entries.push(Partial { output, input, constant: graph.as_constant(partial) });
-                first.push(partial);
-            }
-            weighted_inputs.push(Symbol::Auxiliary(FIRST_WEIGHT + output));
-            let weight = graph.symbol(Symbol::Auxiliary(FIRST_WEIGHT + output));
-            let term = graph.mul(weight, expr);
-            lagrangian = graph.add(lagrangian, term);
-        }
-
-        let (mut hessian_entries, mut second) = (Vec::new(), Vec::new());
-        for (row, slope) in partials(graph, lagrangian) {
-            for (column, curvature) in partials(graph, slope).into_iter().filter(|&(column, _)| column <= row)
-            {
-                hessian_entries.push((row, column));
-                second.push(curvature);
-            }
-        }
+        let entry = |&expr::Partial { row, column, expr }| Partial {
+            output: row,
+            input: column,
+            constant: graph.as_constant(expr),
+        };
         Arc::new(Self {
             outputs: outputs.len(),
-            values: Tape::compile(graph, &inputs, outputs),
-            jacobian: Tape::compile(graph, &inputs, &first),
-            hessian: Tape::compile(graph, &weighted_inputs, &second),
-            inputs,
-            jacobian_entries,
-            hessian_entries,
+            values: Tape::compile(graph, &operator.inputs, outputs),
+            jacobian: compile(&operator.inputs, &first),
+            jacobian_entries: first.iter().map(entry).collect(),
+            hessian: compile(&operator.weighted_inputs(), &second),
+            hessian_entries: second.iter().map(|partial| (partial.row, partial.column)).collect(),
+            inputs: operator.inputs,
         })
     }
 

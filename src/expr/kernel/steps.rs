@@ -71,11 +71,12 @@ impl Steps {
         Arch::new().dispatch(Evaluation { steps: &self.steps, registers });
         let mut filled = 0;
         for &Span { start, len } in &self.outputs {
-            match len {
+            match len.min(values.len() - filled) {
+                0 => return,
                 1 => values[filled] = registers[start],
-                _ => values[filled..][..len].copy_from_slice(&registers[start..][..len]),
+                len => values[filled..][..len].copy_from_slice(&registers[start..][..len]),
             }
-            filled += len;
+            filled = values.len().min(filled + len);
         }
     }
 }

@@ -68,7 +68,7 @@ impl<'p> Formulation<'p> {
         let used = |index: &usize| roles[*index] != Role::Unused;
         let used: Vec<usize> = (0..roles.len()).filter(used).collect();
         let times = free_times(problem);
-        let moving = !times.is_empty();
+        let moving = !times.is_empty() || shape.floats;
         let mut tracks = IndexSet::new();
         let paths: Vec<_> = (0..problem.stages.len())
             .map(|stage| paths::of_stage(problem, graph, stage, &used, moving, &mut tracks))

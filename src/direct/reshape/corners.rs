@@ -4,6 +4,7 @@
 //! pays, as in a cost, that is exact. Elsewhere w is off by at most δ, which shrinks from solve to solve.
 
 use super::rewrite;
+use super::roots::{fractional_power, rounded_power};
 use crate::direct::{Iterate, Results};
 use crate::expr::{Binary, Expr, Graph, Node, Symbol, Tape, Unary};
 use crate::model::{Bounds, Comparison, Constraint, Control, Problem, Relation, Scope};
@@ -18,9 +19,11 @@ const LAST_WIDTH: f64 = 5e-5;
 pub struct Corners {
     /// Operands before their users.
     corners: Vec<Expr>,
-    /// For each corner its value and its two operands, from the user's running symbols.
+    /// The fractional powers of the states, which are rounded off by the same δ.
+    roots: Vec<Expr>,
+    /// For each corner its value and its two operands, then each root's base, from the user's running symbols.
     tape: Tape,
-    /// For each corner, the greatest |a − b| along a trajectory.
+    /// For each corner the greatest |a − b| along a trajectory, then the size of each root's base.
     spreads: Vec<f64>,
     /// δ, as a share of the spread.
     width: f64,
@@ -41,6 +44,11 @@ impl Corners {
         let is_running =
             |symbol: &Symbol| matches!(symbol, Symbol::State(_) | Symbol::Control(_) | Symbol::Lag(_));
         let mut corners = graph.reachable(&problem.running_exprs());
+        let base = |expr: Expr| fractional_power(graph, graph.node(expr)).map(|(base, _)| base);
+        let of_states =
+            |base: Expr| graph.symbols(&[base]).iter().any(|symbol| matches!(symbol, Symbol::State(_)));
+        let roots: Vec<Expr> =
+            corners.iter().copied().filter(|&expr| base(expr).is_some_and(of_states)).collect();
         corners.retain(|&expr| {
             operands(graph.node(expr)).is_some() && graph.symbols(&[expr]).iter().any(is_running)
         });
@@ -48,11 +56,16 @@ impl Corners {
         let tape = Tape::compile(
             graph,
             &problem.running_symbols(),
-            &corners.iter().flat_map(parts).collect::<Vec<_>>(),
+            &corners
+                .iter()
+                .flat_map(parts)
+                .chain(roots.iter().filter_map(|&root| base(root)))
+                .collect::<Vec<_>>(),
         );
-        (!corners.is_empty()).then(|| Self {
-            spreads: vec![1.0; corners.len()],
+        (corners.len() + roots.len() > 0).then(|| Self {
+            spreads: vec![1.0; corners.len() + roots.len()],
             corners,
+            roots,
             tape,
             width: FIRST_WIDTH,
         })
@@ -80,7 +93,13 @@ impl Corners {
 
     pub fn measure(&mut self, problem: &Problem, iterate: &Iterate) {
         let columns = self.along(problem, iterate);
-        for (spread, parts) in self.spreads.iter_mut().zip(columns.chunks(3)) {
+        let (of_corners, bases) = columns.split_at(3 * self.corners.len());
+        // A seed must not be rounded off, so a base is as large as it starts.
+        for (spread, base) in self.spreads[self.corners.len()..].iter_mut().zip(bases) {
+            *spread =
+                [base[0].abs(), largest(base)].into_iter().find(|size| size.is_normal()).unwrap_or(*spread);
+        }
+        for (spread, parts) in self.spreads.iter_mut().zip(of_corners.chunks(3)) {
             let differences: Vec<f64> = parts[1].iter().zip(&parts[2]).map(|(a, b)| a - b).collect();
             *spread = Some(largest(&differences)).filter(|size| size.is_normal()).unwrap_or(*spread);
         }
@@ -94,7 +113,15 @@ impl Corners {
         let first = problem.controls.len();
         let lift = |graph: &mut Graph, root: Expr| {
             graph.rebuild(root, |graph, old, new| {
-                self.corners.binary_search(&old).map_or(new, |k| graph.symbol(Symbol::Control(first + k)))
+                match (self.roots.binary_search(&old), fractional_power(graph, graph.node(new))) {
+                    (Ok(k), Some(power)) => {
+                        rounded_power(graph, power, self.width * self.spreads[self.corners.len() + k])
+                    }
+                    _ => self
+                        .corners
+                        .binary_search(&old)
+                        .map_or(new, |k| graph.symbol(Symbol::Control(first + k))),
+                }
             })
         };
         rewrite(problem, lift);
@@ -134,7 +161,7 @@ impl Corners {
 
     /// Adds the hidden controls.
     pub(super) fn take(&self, problem: &Problem, iterate: &mut Iterate) {
-        let values = self.along(problem, iterate).into_iter().step_by(3);
+        let values = self.along(problem, iterate).into_iter().step_by(3).take(self.corners.len());
         iterate.trajectory.controls.extend(values);
     }
 

@@ -5,6 +5,7 @@ mod absent;
 mod corners;
 mod logarithms;
 mod outbreak;
+mod roots;
 
 use std::borrow::Cow;
 
@@ -20,6 +21,8 @@ pub struct Shape {
     pub absent: Option<Absent>,
     pub logarithms: Option<Logarithms>,
     pub corners: Option<Corners>,
+    /// Whether the timeline may have breaks that float.
+    pub floats: bool,
 }
 
 impl Shape {

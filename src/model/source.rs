@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use indexmap::IndexMap;
 
 use super::compile::{Nudge, Parameters};
-use super::data::{DataError, ReadError, Selection, Table, normalize, read_text};
+use super::data::{DataError, ReadError, Selection, Table, normalize, read_stream, read_text};
 use super::document::{self, Entry};
 use super::limits::MAX_PROBLEM_BYTES;
 use super::{Diagnostic, Example, InputError, Problem, closest, compile, examples};
@@ -64,9 +64,8 @@ impl Source {
     /// A problem read from standard input. Its data files are looked for in the working folder.
     pub fn from_standard_input() -> Result<Self, InputError> {
         const NAME: &str = "stdin";
-        let text =
-            std::io::read_to_string(std::io::Read::take(std::io::stdin(), MAX_PROBLEM_BYTES as u64 + 1))
-                .map_err(|cause| Diagnostic::new(NAME, format!("cannot read the problem: {cause}")))?;
+        let text = read_stream(std::io::stdin(), MAX_PROBLEM_BYTES)
+            .map_err(|cause| Diagnostic::new(NAME, format!("cannot read the problem: {cause}")))?;
         Ok(Self::from_text(NAME, &text))
     }
 

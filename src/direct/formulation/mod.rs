@@ -78,6 +78,7 @@ impl<'p> Formulation<'p> {
         scalars.extend(goals.iter().map(|goal| goal.remainder));
         scalars.extend(paths.iter().flat_map(|(paths, _)| paths).map(|path| path.expr));
         scalars.extend(problem.states.iter().flat_map(|state| [state.initial, state.terminal]).flatten());
+        scalars.extend(problem.jump_exprs());
         let mut integrals = Vec::new();
         for &index in &used {
             match problem.functionals[index].kind {
@@ -131,7 +132,7 @@ impl<'p> Formulation<'p> {
         }
     }
 
-    /// The compiled form of a path, a goal's remainder, a free time, an end value or a sampled argument.
+    /// The compiled form of a path, a goal's remainder, a free time, an end value, a jump or a sampled argument.
     pub(super) fn scalar(&self, expr: Expr) -> &Arc<Function> {
         &self.scalars[&expr]
     }
@@ -182,6 +183,7 @@ fn split_states(
 ) -> (Vec<usize>, Vec<usize>) {
     let mut needed: FxHashSet<Symbol> = graph.symbols(others).into_iter().collect();
     needed.extend(problem.lags.iter().map(|lag| lag.source));
+    needed.extend(problem.stages.iter().flat_map(|stage| &stage.jumps).map(|jump| Symbol::State(jump.state)));
     for (state, formula) in problem.stages.iter().flat_map(|stage| stage.dynamics.iter().enumerate()) {
         let own = Symbol::State(state);
         // In discrete time a tally appears in its own update, as in C + cases.

@@ -259,11 +259,6 @@ impl<'a> Builder<'a> {
         if !self.definitions.symbolic {
             self.switches.locate(&mut problem, &mut self.findings);
         }
-        if problem.has_jumps(0..problem.stages.len()) {
-            problem
-                .obstacles
-                .push(Diagnostic::new(self.source.file(), "jumps can be simulated, but not solved for"));
-        }
         if !self.findings.is_clean() {
             return Err(self.findings.into_error());
         }

@@ -26,8 +26,12 @@ pub enum ReadError {
 
 /// The text of a file of at most `limit` bytes, with its lines ended by `\n`.
 pub fn read_text(path: &Path, limit: usize) -> Result<String, ReadError> {
+    read_stream(open(path)?, limit)
+}
+
+pub fn read_stream(stream: impl Read, limit: usize) -> Result<String, ReadError> {
     let mut bytes = Vec::new();
-    open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    stream.take(limit as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > limit {
         return Err(ReadError::TooLarge(limit));
     }

@@ -32,7 +32,7 @@ pub use calendar::{Calendar, TimeUnit};
 pub use controls::read_controls;
 pub use date::{DateOrder, is_date_in_figures, is_iso_date, parse_date};
 pub use draws::read_draws;
-pub use encoding::{ReadError, normalize, read_text};
+pub use encoding::{ReadError, normalize, read_stream, read_text};
 pub use labelled::read_values;
 pub use labels::Labels;
 pub use number::DecimalMark;

@@ -77,7 +77,7 @@ fn references(model: Node<'_, '_>) -> Vec<String> {
         links.flat_map(|node| node.attributes()).filter(|attribute| attribute.name() == "resource");
     addresses
         .map(|attribute| attribute.value())
-        .filter(|address| ["BIOMD", "pubmed", "doi"].iter().any(|mark| address.contains(mark)))
+        .filter(|address| ["/BIOMD", "/pubmed", "/doi"].iter().any(|mark| address.contains(mark)))
         .map(str::to_owned)
         .collect()
 }

@@ -50,7 +50,8 @@ pub fn write(model: &Model, roles: &Roles, changes: &Changes, end: Option<f64>) 
     let flowing = writer.add_flows()?;
     let stages = writer.stages()?;
     let unused = writer.add_quantities(&flowing)?;
-    let Some(state) = writer.tables["states"].first() else {
+    let states = &writer.tables["states"];
+    let Some(state) = states.iter().find(|state| state.key.starts_with(['I', 'i'])).or(states.first()) else {
         return refuse(&(0..0), "the model has no species or rate rule, so nothing in it changes");
     };
     let next_steps = NEXT_STEPS.replace("STATE", &state.key);

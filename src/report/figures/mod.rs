@@ -4,6 +4,7 @@ mod bands;
 mod comparison;
 mod constraints;
 mod course;
+mod epidemic;
 mod fit;
 mod groups;
 mod outcome;
@@ -43,9 +44,11 @@ pub fn of_solution(problem: &Problem, solution: &Solution) -> Vec<Figure> {
             outcome::figure(&course, &rivals),
             constraints::paths(&course, &rivals, &limits),
             constraints::budgets(&course, &rivals, &limits),
+            epidemic::flows(&course, &rivals),
             states::figure(&course, &rivals),
         ]),
     }
+    figures.push(epidemic::diagram(problem));
     // An infeasible result has the prices of another objective: that of giving way least. A plan
     // wholly in levels has none.
     if solution.status != Status::Infeasible && !solution.costates.is_empty() {
@@ -91,10 +94,12 @@ pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Vec<Figure> 
         Some(spread) => figures.extend(bands::figures(problem, spread)),
         None => figures.extend([
             states::figure(&course, &rivals),
+            epidemic::flows(&course, &rivals),
             constraints::paths(&course, &rivals, &limits),
             constraints::budgets(&course, &rivals, &limits),
         ]),
     }
+    figures.push(epidemic::diagram(problem));
     let figures =
         figures.into_iter().map(|figure| Figure { name: format!("simulation-{}", figure.name), ..figure });
     let objective = format!(" · {}: {}", Term::objective(problem).title(), precise(simulation.objective));

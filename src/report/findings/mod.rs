@@ -8,6 +8,7 @@ mod outputs;
 mod phases;
 mod plan_tables;
 mod policies;
+mod reproduction;
 mod scan;
 mod schedule;
 mod simulation;

@@ -1,7 +1,7 @@
 //! What a simulation found.
 
 use super::uncertainty::{DRAWS, of_draws};
-use super::{Findings, Outcome, outputs, schedule};
+use super::{Findings, Outcome, outputs, reproduction, schedule};
 use crate::model::Problem;
 use crate::report::plan::Plan;
 use crate::report::words::{Clock, Term, brief, count, names, precise, rounded};
@@ -39,6 +39,10 @@ pub fn of_simulation(problem: &Problem, simulation: &Simulation) -> Findings {
         .with("Schedule", schedule)
         .with("Variables", outputs::lines(problem, &simulation.variables, |_| DIGITS))
         .with("Constraints", broken.iter().map(|(name, check)| violation(name, check, &clock)).chain(met))
+        .with(
+            "Reproduction",
+            reproduction::lines(problem, simulation.reproduction.as_ref(), &simulation.time),
+        )
         .with("Outputs", outputs::lines(problem, &simulation.outputs, |_| DIGITS))
         .with(DRAWS, simulation.draws.iter().flat_map(|spread| of_draws(problem, spread)))
 }

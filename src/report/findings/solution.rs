@@ -1,7 +1,7 @@
 //! What a solve found.
 
 use super::uncertainty::{DRAWS, SENSITIVITY, of_draws, of_sensitivities};
-use super::{Findings, Outcome, levels, limits, outputs, policies, schedule, sentence, trust};
+use super::{Findings, Outcome, levels, limits, outputs, policies, reproduction, schedule, sentence, trust};
 use crate::model::Problem;
 use crate::report::words::{Term, capitalised, count, significant};
 use crate::solution::{Method, Solution, Status};
@@ -25,6 +25,10 @@ pub fn of_solution(problem: &Problem, solution: &Solution) -> Findings {
             .with(DRAWS, solution.draws.iter().flat_map(|spread| of_draws(problem, spread)))
             .with(SENSITIVITY, of_sensitivities(problem, solution))
             .with("Levels", levels::price_of_levels(problem, solution))
+            .with(
+                "Reproduction",
+                reproduction::lines(problem, solution.reproduction.as_ref(), &solution.time),
+            )
             .with("Local optima", trust::local_optima(solution))
             .with("Verification", trust::verification(solution).into_iter().chain(unchecked(problem)));
     } else {

@@ -9,6 +9,7 @@ use crate::support::{Folder, numbers};
 const SPRINT: &str = r#"
 title = "<script>alert('&')</script>"
 description = "</p><img src=x>"
+labels = { fuel = { text = "<img src=f>", unit = "<b>" }, objective = "<b>`<b>", none = "<script>" }
 
 [time]
 end = 10
@@ -68,19 +69,16 @@ fn assert_says(text: &str, expected: &[&str]) {
 #[test]
 fn the_summary_tells_the_schedule_the_prices_and_the_gain() {
     let (_, summary) = result("solve", "sprint.toml", &["--no-plots", "--tol", "1e-6"]);
-    let schedule = "u: at its maximum of 1 until day 4 (2021-03-05); then 0.";
+    let schedule = "u 1 Mar to 4 Mar at its maximum of 1 5 Mar to 10 Mar 0";
     // Fuel spent on day 4 counts over the 6 days left.
-    let price = "`fuel` binds: raising its limit raises the objective by 6 per unit.";
-    assert_says(
-        &summary,
-        &["optimal", schedule, price, "the optimum is better by 32", "Verification Passed"],
-    );
+    let price = "“<img src=f>” reaches its limit of 4 <b>. Raising it by 1 raises “<b>'<b>” by 6.";
+    assert_says(&summary, &["optimal", schedule, price, "This plan 32 <script> 0 32", "Verification Passed"]);
 }
 
 #[test]
 fn the_summary_of_an_infeasible_problem_names_the_conflict_and_claims_no_optimum() {
     let outcome = Folder::new().run(&["solve", "flatten-the-curve", "--set", "beta=1.2"]).exits(1);
-    assert_says(&outcome.stdout, &["infeasible", "`capacity`", "relax it by 0.12"]);
+    assert_says(&outcome.stdout, &["infeasible", "`capacity`", "can be met at 0.22"]);
     assert!(!outcome.stdout.contains("optim") && !outcome.stdout.contains("Schedule"), "{}", outcome.stdout);
 }
 
@@ -110,8 +108,9 @@ fn the_files_hold_what_is_printed_to_the_last_digit() {
 fn the_plots_name_arcs_switches_stages_limits_and_units() {
     let (folder, _) = result("solve", "seiar", &[]);
     let marks = ["lower bound", "boundary", "90", "waiting", "campaign", "switching function", "time (days)"];
-    assert_labelled(&folder, "schedule", &marks);
-    assert_labelled(&folder, "states", &["S", "R", "optimal", "without control", "40M"]);
+    assert_labelled(&folder, "switching", &marks);
+    assert_labelled(&folder, "schedule", &["v", "90", "waiting", "campaign", "time (days)"]);
+    assert_labelled(&folder, "states", &["S", "R", "Optimal plan", "No action", "40M"]);
     assert_labelled(&folder, "constraints", &["daily", "limit"]);
     assert_labelled(&folder, "budgets", &["stock", "limit"]);
     // The stock is half of 5e7 people.
@@ -120,14 +119,36 @@ fn the_plots_name_arcs_switches_stages_limits_and_units() {
 }
 
 #[test]
-fn every_state_of_a_large_model_has_a_panel() {
+fn a_large_model_is_shown_by_totals_and_heat_maps_and_its_summary_fits_a_screen() {
     let folder = Folder::new();
-    let text = "time.end = 1\nsets.patch = 72\nobjective.minimize = \"final(x[1])\"\n\
-        [states]\n\"x[patch]\" = { initial = 1 }\n[dynamics]\n\"x[p]\" = \"-x[p]\"";
-    folder.write("patches.toml", text).run(&["simulate", "patches.toml", "--out", "out"]).exits(0);
-    let labels = [labels(&folder, "simulation-states"), labels(&folder, "simulation-states-2")].concat();
-    assert_eq!(labels.iter().filter(|label| label.starts_with("x[")).count(), 72);
-    assert!(!folder.path("out/simulation-schedule.svg").exists(), "there is no control to plot");
+    let text = r#"
+        time.end = 1
+        sets.patch = 1000
+        states."x[patch]".initial = 1
+        controls."u[patch]" = { min = 0 }
+        dynamics."x[p]" = "u[p] - x[p]"
+        constraints."cap[p in patch]" = "x[p] <= 2"
+        outputs."last[p in patch]" = "final(x[p])"
+        policies.graded."u[p]" = "p"
+    "#;
+    folder.write("patches.toml", text);
+    let summary = folder.run(&["simulate", "patches.toml", "--policy", "graded", "--out", "out"]).exits(0).stdout;
+    assert!(summary.lines().count() <= 24, "{summary}");
+    assert_labelled(&folder, "simulation-states", &["x, in total", "x, by patch", "the 120 greatest of 1000"]);
+    assert_labelled(&folder, "simulation-schedule", &["u, in total", "u, by patch"]);
+    assert_labelled(&folder, "simulation-constraints", &["cap[1000]", "cap[998]"]);
+    assert!(!folder.path("out/simulation-states-2.svg").exists());
+}
+
+#[test]
+fn a_briefing_leads_with_the_decision_and_its_plots_have_dates_labels_and_units() {
+    let (folder, _) = result("solve", "campaign", &["--starts", "1"]);
+    let page = folder.read("out/report.html");
+    let order = ["What to do, 4 January 2027 to 23 May 2027", "What it achieves", "Which limits", "Can it be trusted?", "<svg", "4 Jan to 10 Jan", "Methods and diagnostics", "iterations"];
+    order.iter().fold(page.as_str(), |rest, part| rest.split_once(part).unwrap_or_else(|| panic!("{part} is out of place")).1);
+    assert_labelled(&folder, "schedule", &["Vaccinations, by age", "people a day", "75+", "1 Mar", "date in 2027"]);
+    assert_labelled(&folder, "outcome", &["Deaths so far", "Optimal plan", "Pro rata", "Oldest first"]);
+    assert_labelled(&folder, "states", &["Infectious, in total", "Infectious, by age", "In hospital", "beds"]);
 }
 
 #[test]

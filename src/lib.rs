@@ -52,5 +52,5 @@ pub use study::Verdict;
 
 /// Runs the manual's example of the library.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/commands.md")]
+#[doc = include_str!("../docs/library.md")]
 struct Manual;

@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::path::Path;
 use std::sync::Arc;
 
+use super::Error;
 use crate::fit::Estimate;
 use crate::model::Problem;
-use crate::report::to_json;
+use crate::report::{fit_summary, save_fit, to_json};
 use crate::solution::Status;
 use crate::study;
 
@@ -67,6 +69,22 @@ impl Fit {
     /// The text of `fit.json`.
     pub fn to_json(&self) -> String {
         to_json(&self.record)
+    }
+
+    /// Writes `fit.json`, the plots and the report into `folder`.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        save_fit(&self.problem, &self.record, folder.as_ref(), true).map(drop).map_err(Error::new)
+    }
+
+    /// Like [`save`](Self::save), without the plots and the report.
+    pub fn save_data(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        save_fit(&self.problem, &self.record, folder.as_ref(), false).map(drop).map_err(Error::new)
+    }
+}
+
+impl fmt::Display for Fit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(fit_summary(&self.problem, &self.record).trim_end())
     }
 }
 

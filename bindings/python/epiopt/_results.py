@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import html
 import json
+import math
 import os
 import tempfile
 from collections.abc import Iterator
@@ -110,6 +111,8 @@ class Result:
 
     def _save_as_input(self, keyword: str, folder: Path) -> Path:
         """Saves the result, and returns the file of it that the flag `keyword` reads."""
+        if not self._table:
+            raise _native.ProblemError(f"a {type(self).__name__} cannot be given as `{keyword}`")
         self.save(folder, plots=False)
         return folder / self._table
 
@@ -161,14 +164,19 @@ class Comparison(Result):
 class Scan(Result):
     """The solves over a grid of parameter values."""
 
-    _table = "scan.csv"
-
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each point, with the columns of `scan.csv`."""
         import pandas
 
-        with self._saved(plots=False) as folder:
-            return pandas.read_csv(folder / self._table, float_precision="round_trip")
+        def cells(row: Record) -> list[tuple[str, Any]]:
+            numbers = [("objective", row.objective), *row.outputs.items(), *row.variables.items()]
+            numbers = [(name, math.nan if number is None else number) for name, number in numbers]
+            effort = [("iterations", row.iterations), ("message", row.get("message"))]
+            return [*row.parameters.items(), ("status", row.status), *numbers, *effort]
+
+        rows = [cells(row) for row in self.rows]
+        names = [name for name, _ in rows[0]] if rows else []
+        return pandas.DataFrame([[value for _, value in row] for row in rows], columns=names)
 
 
 class Fit(Result):

@@ -97,7 +97,7 @@ def test_a_scan_is_a_frame(regulator, values):
     assert (scan.points, lines[-1]) == (3, "3 of 3 points")
     assert not list(Path().iterdir())
     scan.save("scan", plots=False)
-    assert pickle.loads(pickle.dumps(scan)).shape == pd.read_csv("scan/scan.csv").shape
+    assert list(pickle.loads(pickle.dumps(scan))) == list(pd.read_csv("scan/scan.csv"))
 
 
 def test_a_fit_feeds_other_commands():

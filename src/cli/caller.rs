@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::model::{InputError, Source};
+use crate::solution::Listener;
 use crate::study::scan::Progress;
 
 pub trait Caller: Send + Sync {
@@ -20,6 +21,10 @@ pub trait Caller: Send + Sync {
     fn note(&self, line: &str);
     fn warning(&self, warning: &str);
     fn progress(&self) -> Box<dyn Progress + '_>;
+    /// Shows how far one solve has got, until it is dropped.
+    fn status(&self) -> Option<Listener> {
+        None
+    }
 }
 
 /// The caller as commands hold it, so that a callback can keep a copy.

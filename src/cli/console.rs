@@ -11,9 +11,10 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::answer::Answer;
 use super::caller::Caller;
 use super::failure::{Exit, Failure};
-use super::process;
+use super::{process, status};
 use crate::model::{InputError, Source};
 use crate::report::to_json;
+use crate::solution::Listener;
 use crate::study::scan::Progress;
 
 /// The terminal that runs the `epiopt` program.
@@ -45,6 +46,10 @@ impl Caller for Console {
 
     fn warning(&self, warning: &str) {
         note(format_args!("warning: {warning}"));
+    }
+
+    fn status(&self) -> Option<Listener> {
+        Some(status::listener())
     }
 
     /// Drawn only if stderr is a terminal, and cleared when dropped.

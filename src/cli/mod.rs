@@ -19,6 +19,7 @@ mod scan;
 mod simulate;
 mod solve;
 mod solver_flags;
+mod status;
 mod values;
 
 use std::env;

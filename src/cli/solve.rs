@@ -45,7 +45,8 @@ pub fn run(
         caller.warn(problem.keep(&file, &until)?);
     }
     let worlds = draws.read((&source, &mut problem), &common, caller)?;
-    let options = solver.into_options(method.get(), caller)?;
+    let mut options = solver.into_options(method.get(), caller)?;
+    options.progress = options.trace.is_none().then(|| caller.status()).flatten();
     let destination = common.destination(&problem, FileSet::Solution, caller)?;
     let inspect = |solved: &Problem, solution: &mut Solution| {
         if sensitivities {
@@ -63,6 +64,7 @@ pub fn run(
         inspect(&problem, &mut solution);
         solution
     };
+    drop(options);
     caller.warn(solution.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
     let is_optimal = solution.status == Status::Optimal;
     Ok(Answer::new(problem, solution, solution_summary, save_solution)

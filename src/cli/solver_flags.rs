@@ -124,6 +124,7 @@ impl SolverFlags {
             ipopt,
             interrupt,
             trace: None,
+            progress: None,
         };
         let listener = Arc::clone(caller);
         let options = if verbose { options.traced(move |line| listener.note(line)) } else { options };

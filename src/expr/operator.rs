@@ -33,11 +33,19 @@ impl Operator {
 
     /// The inputs of Jᵀ·w and of the Hessian: x, and then a weight w for each output.
     pub fn weighted_inputs(&self) -> Vec<Symbol> {
-        self.inputs.iter().copied().chain((0..self.outputs.len()).map(weight)).collect()
+        self.inputs_for(1)
+    }
+
+    fn inputs_for(&self, lanes: usize) -> Vec<Symbol> {
+        self.inputs.iter().copied().chain((0..lanes * self.outputs.len()).map(weight)).collect()
     }
 
     /// Jᵀ·w, with an entry for each input.
     pub fn transposed_product(&self, graph: &mut Graph) -> Vec<Expr> {
+        self.product_with(graph, weight)
+    }
+
+    fn product_with(&self, graph: &mut Graph, weight: impl Fn(usize) -> Symbol) -> Vec<Expr> {
         let sum = self.outputs.iter().enumerate().fold(Expr::ZERO, |sum, (row, &output)| {
             let weight = graph.symbol(weight(row));
             let term = graph.mul(weight, output);
@@ -65,16 +73,23 @@ impl Operator {
         graph.gradient(expr).into_iter().filter_map(partial).collect()
     }
 
-    /// Compiles y and Jᵀ·w.
-    pub fn compile(&self, graph: &mut Graph) -> Compiled {
-        let product = self.transposed_product(graph);
-        self.compile_with(graph, &product)
+    /// Compiles y, and Jᵀ·w for `lanes` vectors w at once. Their entries are interleaved, and so are the products'.
+    pub fn compile(&self, graph: &mut Graph, lanes: usize) -> Compiled {
+        let products: Vec<Vec<Expr>> =
+            (0..lanes).map(|lane| self.product_with(graph, |row| weight(row * lanes + lane))).collect();
+        let slopes: Vec<Expr> =
+            (0..self.inputs.len()).flat_map(|k| products.iter().map(move |product| product[k])).collect();
+        self.compile_for(graph, &self.inputs_for(lanes), &slopes)
     }
 
     /// Compiles y, and `slopes` in place of Jᵀ·w: any expressions of the weighted inputs.
     pub fn compile_with(&self, graph: &Graph, slopes: &[Expr]) -> Compiled {
-        let values = Kernel::compile(graph, &self.inputs, &self.outputs);
-        let slopes = Kernel::compile(graph, &self.weighted_inputs(), slopes);
+        self.compile_for(graph, &self.weighted_inputs(), slopes)
+    }
+
+    fn compile_for(&self, graph: &Graph, inputs: &[Symbol], slopes: &[Expr]) -> Compiled {
+        let (values, slopes) =
+            (Kernel::compile(graph, &self.inputs, &self.outputs), Kernel::compile(graph, inputs, slopes));
         Compiled { value_registers: values.registers(), slope_registers: slopes.registers(), values, slopes }
     }
 }

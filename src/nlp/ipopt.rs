@@ -95,5 +95,8 @@ pub fn optimize(
     point.rows.resize(nlp.rows().len(), 0.0);
     let mut session = Session::new(nlp, settings, deadline);
     let ending = Ending::from_status(ffi::optimize(&mut session, point, &settings.pairs));
+    // A factorisation that is given up looks like an error to IPOPT.
+    let ending =
+        if matches!(ending, Ending::Failed(_)) && deadline.has_passed() { Ending::Stopped } else { ending };
     (ending, Work { total: started.elapsed().as_secs_f64(), ..session.work })
 }

@@ -15,5 +15,5 @@ mod tests;
 pub use ipopt::{Ending, IPOPT_VERSION, Work, optimize};
 pub use low_rank::LowRank;
 pub use program::{Nlp, Place, Point, Ranges, SparseMatrix};
-pub use quasi_newton::{Appraised, Elastic, FirstOrder, Memory, descend, knob};
+pub use quasi_newton::{Appraised, Elastic, FirstOrder, Memory, descend, place_of_variable};
 pub use settings::{Settings, check_option};

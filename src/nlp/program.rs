@@ -71,6 +71,11 @@ pub trait Nlp {
         None
     }
 
+    /// How far the best iterate may be from the optimum, relatively, if the program keeps track.
+    fn error(&self) -> Option<f64> {
+        None
+    }
+
     /// Whether the program itself wants the run to end.
     fn is_finished(&self) -> bool {
         false

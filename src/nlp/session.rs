@@ -68,6 +68,10 @@ impl<'a> Session<'a> {
 
     pub fn proceed(&mut self, iteration: usize) -> bool {
         self.work.iterations = iteration;
+        self.deadline.report(|| {
+            let error = self.nlp.error().map(|error| format!(", within {error:.0e}")).unwrap_or_default();
+            format!("iteration {iteration} on {} unknowns{error}", self.nlp.variables().len())
+        });
         !self.deadline.has_passed() && !self.nlp.is_finished()
     }
 
@@ -82,7 +86,7 @@ impl<'a> Session<'a> {
             places.extend(low_rank.columns.iter().map(|_| Place::BORDER));
         }
         let places = (self.settings.stagewise && places.len() == structure.size).then_some(places.as_slice());
-        self.kkt = Some(Kkt::new(structure, places, primal_count));
+        self.kkt = Some(Kkt::new(structure, places, primal_count).until(self.deadline));
         self.work.kkt += started.elapsed().as_secs_f64();
     }
 

@@ -69,28 +69,38 @@ impl Flow {
         }
     }
 
-    /// Adds the gradient of `seeds` by the decisions to `gradient`.
-    pub fn backward(&mut self, course: &Course<'_>, z: &[f64], seeds: &Seeds, gradient: &mut [f64]) {
-        self.plant(seeds);
-        let work = self.cost(&course.grid) / 2;
+    /// How many sums one pass back can differentiate.
+    pub fn lanes(&self) -> usize {
+        self.parts[0].adjoint.lanes
+    }
+
+    /// Adds the gradient of each of the `sums` to its share of `gradients`, which has an entry for each decision.
+    pub fn backward(&mut self, course: &Course<'_>, z: &[f64], sums: &[Seeds], gradients: &mut [f64]) {
+        sums.iter().enumerate().for_each(|(lane, seeds)| self.plant(seeds, lane));
+        let (work, lanes) = (self.cost(&course.grid) / 2, self.lanes());
         parallel::for_each(&mut self.parts, work, |part| part.backward(&course.grid, |_, _, _| {}));
-        seeds.decisions.iter().for_each(|&(decision, slope)| gradient[decision] += slope);
-        for part in &self.parts {
-            for (sample, slopes) in part.input_slopes.chunks(part.givens.len().max(1)).enumerate() {
-                for (&given, &slope) in part.givens.iter().zip(slopes) {
-                    course.tap(given, sample).into_iter().for_each(|tap| tap.spread(slope, gradient));
+        for (lane, (seeds, gradient)) in sums.iter().zip(gradients.chunks_mut(z.len().max(1))).enumerate() {
+            seeds.decisions.iter().for_each(|&(decision, slope)| gradient[decision] += slope);
+            for Part { states, givens, adjoint, .. } in &self.parts {
+                for (sample, slopes) in adjoint.input_slopes.chunks(lanes * givens.len().max(1)).enumerate() {
+                    for (&given, slopes) in givens.iter().zip(slopes.chunks(lanes)) {
+                        course
+                            .tap(given, sample)
+                            .into_iter()
+                            .for_each(|tap| tap.spread(slopes[lane], gradient));
+                    }
                 }
-            }
-            for (&state, &slope) in part.states.iter().zip(&part.costate) {
-                course.spread_initial(state, z, slope, gradient);
+                for (&state, slopes) in states.iter().zip(adjoint.costate.chunks(lanes)) {
+                    course.spread_initial(state, z, slopes[lane], gradient);
+                }
             }
         }
     }
 
-    fn plant(&mut self, seeds: &Seeds) {
+    fn plant(&mut self, seeds: &Seeds, lane: usize) {
         for &(Probe { sample, quantity }, weight) in &seeds.probes {
             for &(part, place) in &self.shares[&quantity] {
-                self.parts[part].seeds.push(Seed { sample, place, weight });
+                self.parts[part].adjoint.seeds.push(Seed { sample, place, lane, weight });
             }
         }
     }
@@ -106,9 +116,9 @@ impl Flow {
         columns
     }
 
-    /// Likewise the slopes of `seeds` by the states.
+    /// Likewise the slopes of `seeds` by the states, in a flow of one lane.
     pub fn costates(&mut self, grid: &Grid, seeds: &Seeds, count: usize, kept: &[usize]) -> Vec<Vec<f64>> {
-        self.plant(seeds);
+        self.plant(seeds, 0);
         // A costate jumps at a seed. Where the time stands twice, the jump falls between the two.
         let share_of_jump = |sample: usize| match sample {
             _ if sample == 0 || grid.discrete || grid.samples[sample].step == 0.0 => 1.0,

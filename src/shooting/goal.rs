@@ -16,7 +16,7 @@ pub struct Goal {
 
 impl Goal {
     pub fn new(graph: &mut Graph, expr: Expr, symbols: Vec<Symbol>, terms: Vec<Term>) -> Self {
-        let function = Operator::new(symbols.clone(), vec![expr], |_| true).compile(graph);
+        let function = Operator::new(symbols.clone(), vec![expr], |_| true).compile(graph, 1);
         Self { expr, symbols, terms, function }
     }
 

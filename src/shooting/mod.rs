@@ -22,6 +22,8 @@ mod search;
 mod selection;
 mod statement;
 mod survey;
+#[cfg(test)]
+mod tests;
 
 pub use results::Results;
 pub use run::{Aim, Order, Run};

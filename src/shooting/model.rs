@@ -38,7 +38,12 @@ impl Home {
 }
 
 /// The flow of `quantities`, given the `states` that those need, and the home of each.
-pub fn compile(statement: &mut Statement<'_>, states: &[usize], quantities: &[usize]) -> (Flow, Vec<Home>) {
+pub fn compile(
+    statement: &mut Statement<'_>,
+    states: &[usize],
+    quantities: &[usize],
+    lanes: usize,
+) -> (Flow, Vec<Home>) {
     let terms_of = |&quantity: &usize| -> Vec<Vec<(f64, Expr)>> {
         statement.quantities[quantity]
             .exprs
@@ -78,7 +83,7 @@ pub fn compile(statement: &mut Statement<'_>, states: &[usize], quantities: &[us
     }
     let discrete = statement.problem.discrete;
     let parts =
-        groups.into_iter().zip(shares).map(|(states, shares)| compile_part(statement, states, shares));
+        groups.into_iter().zip(shares).map(|(states, shares)| compile_part(statement, states, shares, lanes));
     (Flow::new(parts.collect(), discrete), homes)
 }
 
@@ -103,7 +108,7 @@ fn pack(states: &[usize], blocks: &mut Blocks) -> Vec<Vec<usize>> {
     groups
 }
 
-fn compile_part(statement: &mut Statement<'_>, states: Vec<usize>, mut shares: Shares) -> Part {
+fn compile_part(statement: &mut Statement<'_>, states: Vec<usize>, mut shares: Shares, lanes: usize) -> Part {
     let problem = statement.problem;
     let is_signal = |quantity: &usize| !statement.quantities[*quantity].is_integrand;
     shares.sort_by(|a, _, b, _| is_signal(a).cmp(&is_signal(b)));
@@ -133,10 +138,11 @@ fn compile_part(statement: &mut Statement<'_>, states: Vec<usize>, mut shares: S
         let (rates, signals) = outputs.split_at(states.len() + integrals);
         let is_unknown = |symbol| !matches!(symbol, Symbol::Time | Symbol::Series(_));
         let [rates, signals] = [rates, signals]
-            .map(|outputs| Operator::new(inputs.clone(), outputs.to_vec(), is_unknown).compile(graph));
+            .map(|outputs| Operator::new(inputs.clone(), outputs.to_vec(), is_unknown).compile(graph, lanes));
         Equations { rates, signals }
     });
     let mut part = Part::default();
+    part.adjoint.lanes = lanes;
     (part.equations, part.of_stage) = (equations.collect(), of_stage);
     part.givens = symbols.into_iter().map(|symbol| given(statement, symbol)).collect();
     (part.states, part.quantities, part.integrals) = (states, shares.into_keys().collect(), integrals);

@@ -9,7 +9,7 @@ use super::goal::{Goal, Seeds};
 use super::linear::{Line, lines};
 use super::parallel;
 use super::rows::Group;
-use crate::nlp::{FirstOrder, Place, Ranges, SparseMatrix};
+use crate::nlp::{FirstOrder, Place, Ranges, SparseMatrix, place_of_variable};
 use crate::solution::Deadline;
 
 /// What a curved row may be exceeded by, so that one that no decision moves still has an interior.
@@ -77,7 +77,7 @@ impl<'a> Program<'a> {
             (Ranges::default(), Vec::new(), vec![None; course.len()]);
         for decision in (0..course.len()).filter(|&k| max[k] - min[k] > 1e-12 * scales.decisions[k]) {
             let scale = scales.decisions[decision];
-            variables.push(min[decision] / scale, max[decision] / scale, Place::BORDER);
+            variables.push(min[decision] / scale, max[decision] / scale, place_of_variable(free.len()));
             columns[decision] = Some(free.len() as i32);
             free.push(decision);
         }
@@ -204,7 +204,7 @@ impl FirstOrder for Program<'_> {
             let (course, z, deadline, mut seeds) = (self.course, &self.z, self.deadline, Seeds::default());
             self.objective.seed(self.flow, course, z, 1.0, &mut seeds);
             self.slopes.fill(0.0);
-            self.flow.backward(course, z, &seeds, &mut self.slopes);
+            self.flow.backward(course, z, &[seeds], &mut self.slopes);
             for (entry, &decision) in self.gradient.iter_mut().zip(&self.free) {
                 *entry = self.scales.factor * self.slopes[decision] * self.scales.decisions[decision];
             }
@@ -215,7 +215,8 @@ impl FirstOrder for Program<'_> {
             if !self.groups.is_empty() {
                 self.jacobian = self.assembled();
             }
-            self.effort += (2 * self.flow.cost(&course.grid) / 3 + work) as f64;
+            let of_ipopt = 100_000 + 1000 * (self.free.len() + self.rows.len()) + 50 * self.jacobian.nnz();
+            self.effort += (2 * self.flow.cost(&course.grid) / 3 + work + of_ipopt) as f64;
         }
         (&self.gradient, &self.jacobian)
     }

@@ -15,7 +15,10 @@ use super::statement::{Statement, Term};
 use crate::expr::{Expr, Symbol};
 
 /// A group with more rows than this is split, so that threads can share it.
-const MOST_IN_GROUP: usize = 24;
+const MOST_IN_GROUP: usize = 32;
+/// Rows go back this many at a time if their equations have few nodes. More nodes fill the vectors by themselves.
+const LANES: usize = 16;
+const MOST_NODES_IN_LANES: usize = 4000;
 
 /// What a row computes.
 pub enum Source {
@@ -58,7 +61,7 @@ pub struct Group {
 impl Group {
     /// The work of all its gradients.
     pub fn cost(&self, course: &Course<'_>) -> usize {
-        (1 + self.members.len() / 2) * self.flow.cost(&course.grid)
+        (1 + self.members.len().div_ceil(self.flow.lanes())) * self.flow.cost(&course.grid) / 2
     }
 
     pub fn evaluate(&mut self, course: &Course<'_>, z: &[f64]) {
@@ -73,13 +76,18 @@ impl Group {
 
     /// At the `z` last evaluated. Once it `must_stop`, the slopes stay as they were.
     pub fn differentiate(&mut self, course: &Course<'_>, z: &[f64], must_stop: impl Fn() -> bool) {
-        let mut gradient = vec![0.0; z.len()];
-        for member in self.members.iter_mut().take_while(|_| !must_stop()) {
-            let mut seeds = Seeds::default();
-            member.source.seed(&mut self.flow, course, z, 1.0, &mut seeds);
-            self.flow.backward(course, z, &seeds, &mut gradient);
-            member.slopes.iter_mut().for_each(|(decision, slope)| *slope = gradient[*decision]);
-            gradient.fill(0.0);
+        for batch in self.members.chunks_mut(self.flow.lanes()).take_while(|_| !must_stop()) {
+            let sum = |member: &mut Member| {
+                let mut seeds = Seeds::default();
+                member.source.seed(&mut self.flow, course, z, 1.0, &mut seeds);
+                seeds
+            };
+            let sums: Vec<Seeds> = batch.iter_mut().map(sum).collect();
+            let mut gradients = vec![0.0; sums.len() * z.len()];
+            self.flow.backward(course, z, &sums, &mut gradients);
+            for (member, gradient) in batch.iter_mut().zip(gradients.chunks(z.len().max(1))) {
+                member.slopes.iter_mut().for_each(|(decision, slope)| *slope = gradient[*decision]);
+            }
         }
     }
 }
@@ -158,7 +166,9 @@ impl Library {
             kin.entry(self.kinship(statement, row.limit)).or_default().push(index);
         }
         let (mut groups, mut earlier) = ([Vec::new(), Vec::new()], std::mem::take(&mut self.flows));
-        for (kinship, indices) in kin {
+        for (kinship, mut indices) in kin {
+            // A pass back starts at the latest of its rows.
+            indices.sort_by_key(|&index| rows[index].sample);
             let limits: IndexSet<usize> = indices.iter().map(|&index| rows[index].limit).collect();
             let mut quantities: Vec<usize> =
                 limits.iter().flat_map(|&limit| quantities_of(statement, limit)).collect();
@@ -192,7 +202,14 @@ fn slice(statement: &mut Statement<'_>, quantities: &[usize]) -> (Flow, Vec<Symb
     let symbols = closure(statement.problem, &statement.graph, roots, |_| false).unwrap_or_default();
     let state = |symbol: &Symbol| if let Symbol::State(state) = symbol { Some(*state) } else { None };
     let states: Vec<usize> = symbols.iter().filter_map(state).collect();
-    (model::compile(statement, &states, quantities).0, symbols)
+    let rates = statement
+        .problem
+        .stages
+        .iter()
+        .flat_map(|stage| states.iter().map(|&state| stage.dynamics[state].expr));
+    let nodes = statement.graph.reachable(&rates.collect::<Vec<_>>()).len();
+    let lanes = if (1..=MOST_NODES_IN_LANES).contains(&nodes) { LANES } else { 1 };
+    (model::compile(statement, &states, quantities, lanes).0, symbols)
 }
 
 /// The decisions that come before a row, among those of the `symbols` that it depends on.

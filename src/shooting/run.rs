@@ -2,7 +2,7 @@
 
 use super::program::Program;
 use super::search::Search;
-use crate::nlp::{Appraised, Elastic, Ending, FirstOrder, Memory, Point, Settings, Work, descend, knob};
+use crate::nlp::{Appraised, Elastic, Ending, FirstOrder, Memory, Point, Settings, Work, descend};
 
 /// A decision this near a bound that it is pushed against, relative to its scale, is put on it.
 const ON_BOUND: f64 = 1e-5;
@@ -22,6 +22,8 @@ pub struct Order<'a> {
     /// The relative error that the schedule is thought to have, and the one to reach.
     pub distance: f64,
     pub target: f64,
+    /// Whether an earlier run fell short, so that the barrier should be lowered with more care.
+    pub is_retry: bool,
     /// IPOPT's options, which override those chosen here.
     pub options: &'a [(String, String)],
 }
@@ -105,16 +107,19 @@ fn snapped(program: &Program<'_>, point: &Point) -> Vec<f64> {
 
 /// `share` is the part of the objective's size that falls to one bound or row.
 fn settings(order: Order<'_>, share: f64, iterations: usize) -> Settings {
-    let barrier = (knob("MU", 0.3) * order.distance * share).clamp(1e-10, 0.1);
+    let barrier = (0.3 * order.distance * share).clamp(1e-10, 0.1);
     let push = barrier.clamp(1e-9, 1e-2);
     let mut settings = Settings::default()
-        .with("linear_solver", "feral")
         .with("tol", 1e-14)
         .with("acceptable_iter", 0)
         .with("max_iter", iterations)
         .with("mu_strategy", "adaptive")
+        .with(
+            "adaptive_mu_globalization",
+            if order.is_retry { "obj-constr-filter" } else { "never-monotone-mode" },
+        )
         .with("mu_init", barrier)
-        .with("mu_min", (knob("MUMIN", 1e-3) * order.target * share).max(1e-16))
+        .with("mu_min", (1e-3 * order.target * share).max(1e-16))
         .with("bound_mult_init_method", "mu-based")
         .with("nlp_scaling_method", "none")
         .with("bound_relax_factor", 0);

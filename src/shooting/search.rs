@@ -4,7 +4,8 @@ use super::course::Course;
 use super::flow::Flow;
 use super::goal::Seeds;
 use super::grid::Resolution;
-use super::model;
+use super::limits::Kind;
+use super::model::{self, Home};
 use super::program::Scales;
 use super::rows::Library;
 use super::selection::{Row, Selection};
@@ -12,7 +13,7 @@ use super::statement::Statement;
 use super::survey::Survey;
 use crate::model::Problem;
 use crate::model::limits::MAX_INTERVALS;
-use crate::nlp::{Memory, knob};
+use crate::nlp::Memory;
 use crate::solution::{Deadline, largest};
 
 /// The pieces of a control that is not held, and the steps, over the horizon at first.
@@ -62,7 +63,7 @@ impl<'p> Search<'p> {
         let mut statement = Statement::new(problem);
         let [states, quantities] =
             [problem.states.len(), statement.quantities.len()].map(|n| Vec::from_iter(0..n));
-        let (mut flow, homes) = model::compile(&mut statement, &states, &quantities);
+        let (mut flow, homes) = model::compile(&mut statement, &states, &quantities, 1);
         let pieces =
             if problem.controls.iter().all(|control| control.hold.is_some()) { 0 } else { FIRST_PIECES };
         let step = statement.timeline.length() / FIRST_STEPS;
@@ -98,6 +99,7 @@ impl<'p> Search<'p> {
         while self.shorten_step_for(1e-2)? > 0.0 {}
         self.spans = self.control_spans();
         self.choose_level();
+        self.shorten_step_for(self.tolerance)?;
         self.begin();
         Ok(())
     }
@@ -124,7 +126,7 @@ impl<'p> Search<'p> {
     pub(super) fn objective_slopes(&mut self) -> Vec<f64> {
         let (mut seeds, mut slopes) = (Seeds::default(), vec![0.0; self.z.len()]);
         self.statement.goals[0].seed(&mut self.flow, &self.course, &self.z, 1.0, &mut seeds);
-        self.flow.backward(&self.course, &self.z, &seeds, &mut slopes);
+        self.flow.backward(&self.course, &self.z, &[seeds], &mut slopes);
         slopes
     }
 
@@ -168,9 +170,7 @@ impl<'p> Search<'p> {
         for places in &self.course.places {
             let mean = places.clone().map(weight).sum::<f64>() / places.len() as f64;
             let usual = durations[places.clone()].iter().sum::<f64>() / places.len() as f64;
-            places
-                .clone()
-                .for_each(|k| curvatures[k] = mean.max(0.01).powf(knob("W", 1.0)) * durations[k] / usual);
+            places.clone().for_each(|k| curvatures[k] = mean.max(0.01).sqrt() * durations[k] / usual);
         }
         curvatures
     }
@@ -192,6 +192,14 @@ impl<'p> Search<'p> {
 
     pub fn steps(&self) -> usize {
         self.course.grid.steps()
+    }
+
+    /// Whether some limit on the states holds at all times, so that its rows must be found by trial.
+    pub fn has_caps(&self) -> bool {
+        let mut limits = self.statement.limits.iter().zip(&self.library.homes);
+        limits.any(|(limit, &home)| {
+            matches!(limit.kind, Kind::Path(_)) && home != Home::Nowhere && limit.is_firm()
+        })
     }
 
     /// Whether the controls could be given more pieces.

@@ -1,11 +1,32 @@
-//! When a solve must stop.
+//! When a solve must stop, and who is told how far it has got.
 
+use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// How long the checking of what has been found may go on past the deadline.
 const GRACE: Duration = Duration::from_millis(400);
+
+/// Takes lines of text from a solve.
+#[derive(Clone)]
+pub struct Listener(Arc<dyn Fn(&str) + Send + Sync>);
+
+impl Listener {
+    pub fn new(listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self(Arc::new(listener))
+    }
+
+    pub fn tell(&self, line: &str) {
+        self.0(line);
+    }
+}
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Listener")
+    }
+}
 
 /// A time limit and an interrupt flag, which long loops poll.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +35,7 @@ pub struct Deadline {
     interrupt: Option<Arc<AtomicBool>>,
     /// When it was first seen to have passed.
     noticed: Arc<OnceLock<Instant>>,
+    progress: Option<Listener>,
 }
 
 impl Deadline {
@@ -21,7 +43,18 @@ impl Deadline {
         Self {
             until: limit.and_then(|limit| Instant::now().checked_add(limit)),
             interrupt,
-            noticed: Arc::default(),
+            ..Self::default()
+        }
+    }
+
+    pub fn reporting_to(self, progress: Option<Listener>) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Says what the solve is doing now, if anyone listens.
+    pub fn report(&self, line: impl FnOnce() -> String) {
+        if let Some(listener) = &self.progress {
+            listener.tell(&line());
         }
     }
 

@@ -6,7 +6,7 @@ mod record;
 mod trajectory;
 mod uncertainty;
 
-pub use deadline::Deadline;
+pub use deadline::{Deadline, Listener};
 pub use kinds::{ArcKind, Method, Route, Scheme, Sense, Status};
 pub use record::*;
 pub use trajectory::{Trajectory, largest};

@@ -9,7 +9,7 @@ use super::SolveError;
 use crate::model::Problem;
 use crate::model::limits::MAX_INTERVALS;
 use crate::nlp;
-use crate::solution::{Method, Route, Scheme};
+use crate::solution::{Deadline, Listener, Method, Route, Scheme};
 
 /// The relative error allowed when neither the file nor the caller gives one.
 const DEFAULT_TOLERANCE: f64 = 1e-4;
@@ -37,17 +37,9 @@ pub struct Options {
     /// Setting this flag from another thread ends the solve, with the best iterate.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// Is told of each attempt, mesh and verdict.
-    pub trace: Option<Trace>,
-}
-
-/// Takes the lines of a solve's trace.
-#[derive(Clone)]
-pub struct Trace(Arc<dyn Fn(&str) + Send + Sync>);
-
-impl fmt::Debug for Trace {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("Trace")
-    }
+    pub trace: Option<Listener>,
+    /// Is told at each iteration how far the solve has got.
+    pub progress: Option<Listener>,
 }
 
 impl Options {
@@ -72,12 +64,17 @@ impl Options {
     }
 
     pub(crate) fn traced(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { trace: Some(Trace(Arc::new(listener))), ..self }
+        Self { trace: Some(Listener::new(listener)), ..self }
     }
 
     /// Adds a line to the trace, if there is one.
     pub(crate) fn note(&self, line: fmt::Arguments<'_>) {
-        self.trace.iter().for_each(|trace| trace.0(&line.to_string()));
+        self.trace.iter().for_each(|trace| trace.tell(&line.to_string()));
+    }
+
+    /// Counted from now.
+    pub(crate) fn deadline(&self) -> Deadline {
+        Deadline::new(self.time_limit, self.interrupt.clone()).reporting_to(self.progress.clone())
     }
 
     pub(crate) fn tolerance(&self, problem: &Problem) -> f64 {

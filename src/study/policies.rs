@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::simulate::STEP_TOLERANCE;
 use crate::model::{Problem, Rule};
 use crate::simulate::{Request, Simulator, Steering, constraint_outcomes};
-use crate::solution::{PolicyGain, Solution, Trajectory};
+use crate::solution::{Deadline, PolicyGain, Solution, Trajectory};
 
 /// The plots show so many policies, `none` among them, so no more keep their samples.
 const MOST_DRAWN: usize = 5;
@@ -29,7 +29,7 @@ pub fn following<'p>(problem: &'p Problem, optimum: &Trajectory) -> Cow<'p, Prob
 
 /// Simulates each policy as `simulate` would, but from the solution's variables and initial states.
 /// One that cannot be simulated is left out, with a warning.
-pub fn add_policy_gains(problem: &Problem, tolerance: f64, solution: &mut Solution) {
+pub fn add_policy_gains(problem: &Problem, tolerance: f64, deadline: &Deadline, solution: &mut Solution) {
     let initial: Vec<f64> = solution.states.values().filter_map(|state| state.first().copied()).collect();
     if problem.controls.is_empty()
         || initial.len() != problem.states.len()
@@ -39,8 +39,9 @@ pub fn add_policy_gains(problem: &Problem, tolerance: f64, solution: &mut Soluti
     }
     let optimum = solution.schedule();
     let problem = &*following(problem, &optimum);
-    let simulator = Simulator::new(problem);
+    let simulator = Simulator::new(problem).until(deadline);
     for (index, policy) in problem.policies.iter().enumerate() {
+        deadline.report(|| format!("simulating the policy `{}`", policy.name));
         let (steering, variables) = (Steering::Policy(policy), &optimum.variables);
         let run = match simulator.run(Request {
             steering,

@@ -15,7 +15,7 @@ use crate::solution::{Deadline, Route, Solution, Status};
 /// Collocation is not turned to if it would take more than this, some ten minutes.
 const MOST_COLLOCATION: f64 = 6e11;
 /// The least and the most that shooting may spend on one start.
-const ALLOWANCE: [f64; 2] = [5e9, 1e13];
+const ALLOWANCE: [f64; 2] = [3e9, 1e13];
 /// Where collocation would take less than this, shooting spends some of the saving on more starts.
 const SEARCHED: f64 = 5e9;
 const DEFAULT_STARTS: usize = 3;
@@ -72,10 +72,13 @@ fn refusal(reason: &str) -> SolveError {
     }
 }
 
+/// Whether the user has chosen something that only collocation heeds.
+fn names_a_mesh(problem: &Problem, options: &Options) -> bool {
+    options.scheme.or(problem.solver.scheme).is_some() || options.fixed_intervals(problem).is_some()
+}
+
 /// The routes to try, in order.
 fn routes(problem: &Problem, options: &Options, forecast: Forecast) -> Result<Vec<Route>, SolveError> {
-    let names_a_mesh =
-        options.scheme.or(problem.solver.scheme).is_some() || options.fixed_intervals(problem).is_some();
     Ok(match options.route {
         Some(Route::Shooting) if options.scheme.is_some() || options.intervals.is_some() => {
             return Err(refusal("it chooses its own steps, and takes no scheme or intervals"));
@@ -84,7 +87,9 @@ fn routes(problem: &Problem, options: &Options, forecast: Forecast) -> Result<Ve
             return Err(refusal(crate::shooting::obstacle(problem).unwrap_or("the horizon is empty")));
         }
         Some(route) => vec![route],
-        None if names_a_mesh || forecast.collocation < 2e10 || forecast.shooting.is_infinite() => {
+        None if (names_a_mesh(problem, options) && forecast.collocation <= MOST_COLLOCATION)
+            || forecast.shooting.is_infinite() =>
+        {
             vec![Route::Collocation]
         }
         None if forecast.collocation <= forecast.shooting => vec![Route::Collocation, Route::Shooting],
@@ -112,10 +117,14 @@ pub fn solve(
     };
     let take = |route: Route| {
         options.note(format_args!("route: {route}"));
-        let (solution, iterate) = match route {
+        let (mut solution, iterate) = match route {
             Route::Collocation => collocation::solve(problem, simulator, options, deadline, neighbour)?,
             Route::Shooting => shooting::solve(job, neighbour).map_err(refusal)?,
         };
+        if routes == [Route::Shooting] && options.route.is_none() && names_a_mesh(problem, options) {
+            let warning = "the scheme and intervals were not used, since collocation would take very long on a model of this size; --route collocation insists";
+            solution.warnings.push(warning.to_owned());
+        }
         Ok((Solution { route: Some(route), ..solution }, iterate))
     };
     let first = take(routes[0]);
@@ -125,13 +134,29 @@ pub fn solve(
     };
     let Some(&other) = routes.get(1).filter(|_| !is_final && !deadline.has_passed()) else { return first };
     let second = take(other);
-    // Collocation is the better at saying what is wrong.
-    let is_better = match (&first, &second) {
-        (_, Ok((solution, _))) if solution.status == Status::Optimal => true,
-        (Ok((solution, _)), _) if solution.status == Status::Inaccurate => false,
-        (Err(_), Ok(_)) => true,
-        (_, Err(SolveError::TooLarge { .. })) => false,
-        _ => other == Route::Collocation,
-    };
-    if is_better { second } else { first }
+    if is_better(&second, other, &first, options.tolerance(problem), problem.sense.sign()) {
+        second
+    } else {
+        first
+    }
+}
+
+/// Whether the `second` result, by `route`, should stand in place of a `first` that is no optimum.
+fn is_better(
+    second: &Result<Solved, SolveError>,
+    route: Route,
+    first: &Result<Solved, SolveError>,
+    tolerance: f64,
+    sign: f64,
+) -> bool {
+    let (Ok((first, _)), Ok((second, _))) = (first, second) else { return second.is_ok() };
+    // A schedule that was seen to work shows a worse optimum to be a local one.
+    let seen = &first.verification;
+    let is_beaten = seen.constraint_violation <= tolerance
+        && sign * (second.objective - seen.objective) > 3.0 * tolerance * second.objective.abs();
+    match second.status {
+        Status::Optimal => !is_beaten,
+        // Collocation is the better at saying what is wrong.
+        _ => route == Route::Collocation && first.status != Status::Inaccurate && !is_beaten,
+    }
 }

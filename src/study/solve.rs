@@ -8,7 +8,7 @@ use crate::direct::Iterate;
 use crate::indirect::sweep;
 use crate::model::{InputError, Problem};
 use crate::simulate::{SimulationError, Simulator};
-use crate::solution::{Deadline, Method, RESULT_FORMAT, Solution, Status};
+use crate::solution::{Method, RESULT_FORMAT, Solution, Status};
 
 /// Why a solve could not start. One that starts and fails is a [`Solution`] with its status.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -33,10 +33,13 @@ pub struct WarmStart(Iterate);
 
 pub fn solve(asked: &Problem, options: &Options) -> Result<Solution, SolveError> {
     let started = Instant::now();
+    let deadline = options.deadline();
     let problem = &*replan::restated(asked, options.tolerance(asked))?;
     let (mut solution, _) = solve_from(problem, options, None)?;
     if matches!(solution.status, Status::Optimal | Status::Inaccurate) {
-        policies::add_policy_gains(problem, options.tolerance(problem), &mut solution);
+        policies::add_policy_gains(problem, options.tolerance(problem), &deadline, &mut solution);
+    }
+    if matches!(solution.status, Status::Optimal | Status::Inaccurate) && !deadline.is_overdue() {
         solution.reproduction = reproduction(problem, &solution.trajectory());
         solution.warnings.extend(negative_compartment(problem, &solution.trajectory()));
         prices::add_costate_findings(problem, &mut solution);
@@ -57,8 +60,8 @@ pub fn solve_from(
     let started = Instant::now();
     options.check()?;
     problem.check_solvable()?;
-    let deadline = Deadline::new(options.time_limit, options.interrupt.clone());
-    let simulator = Simulator::new(problem);
+    let deadline = options.deadline();
+    let simulator = Simulator::new(problem).until(&deadline);
     let (mut solution, iterate) = match options.method {
         Method::Direct if !problem.levels.is_empty() => {
             (levels::solve(problem, &simulator, options, &deadline)?, None)

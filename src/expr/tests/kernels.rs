@@ -67,7 +67,7 @@ proptest! {
             expected_slopes[partial.column] += weights[partial.row] * value(&graph, partial.expr, &point);
         }
 
-        let mut compiled = operator.compile(&mut graph);
+        let mut compiled = operator.compile(&mut graph, 1);
         let (mut values, mut slopes) = (vec![0.0; outputs.len()], vec![0.0; point.len()]);
         compiled.evaluate(&[&point], &mut values);
         compiled.pull_back(&[&point], &weights, &mut slopes);

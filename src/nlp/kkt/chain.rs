@@ -7,7 +7,7 @@ use super::Structure;
 use super::kernels::padded;
 use crate::nlp::Place;
 
-/// Past this size of front, a general sparse solver does better.
+/// One front of this size takes seconds, and its positions must fit an [`Entry`].
 const LARGEST_FRONT: usize = 4096;
 
 /// An entry of the matrix: its index among the values, and its position in the front.
@@ -74,6 +74,13 @@ impl Chain {
             fronts.push(Front { rows, linked, own_end, entries });
         }
         Some(Self { size, fronts })
+    }
+
+    /// The predicted time of a factorisation, in nanoseconds: to assemble each front, and to eliminate its own rows.
+    pub fn work(&self) -> f64 {
+        let of_front =
+            |front: &Front| (front.rows.len() as f64).powi(2) * (1.0 + 0.03 * front.own_end as f64);
+        self.fronts.iter().map(of_front).sum()
     }
 
     /// The sum of the cubes of the fronts' sizes, which measures the work of factorising.

@@ -1,5 +1,6 @@
 //! The general sparse LDLᵀ of `feral`, with threshold pivoting.
 
+use feral::symbolic::{OrderingMethod, SupernodeParams, symbolic_factorize_with_method};
 use feral::{CscMatrix, FactorStatus, Solver};
 
 use super::{Factorisation, Structure};
@@ -27,6 +28,18 @@ impl General {
         };
         let positions = structure.entries.iter().map(|entry| position(lower(entry)) as u32).collect();
         Self { solver: Solver::new().with_parallel(false), matrix, positions }
+    }
+
+    /// The predicted time of a factorisation that has no fill, in nanoseconds.
+    pub fn least_work(structure: &Structure) -> f64 {
+        400.0 * structure.size as f64 + 30.0 * structure.entries.len() as f64
+    }
+
+    /// What the fill adds to that.
+    pub fn work(&self) -> f64 {
+        let symbolic =
+            symbolic_factorize_with_method(&self.matrix, &SupernodeParams::default(), OrderingMethod::Amd);
+        symbolic.map_or(f64::INFINITY, |symbolic| 0.3 * symbolic.work_estimate().factor_flops)
     }
 
     pub fn factor(&mut self, values: &[f64]) -> Factorisation {

@@ -1,4 +1,4 @@
-//! Solvers for IPOPT's symmetric indefinite systems: stage by stage, or else a general one.
+//! Solvers for IPOPT's symmetric indefinite systems: stage by stage, or a general one where that is less work.
 
 mod chain;
 mod general;
@@ -13,6 +13,7 @@ use self::chain::Chain;
 use self::general::General;
 use self::stagewise::Stagewise;
 use super::Place;
+use crate::solution::Deadline;
 
 /// Past this [`Chain::volume`] the general solver takes seconds for one matrix, in which the run
 /// cannot be stopped, and IPOPT does better by regularising.
@@ -46,6 +47,7 @@ pub struct Kkt {
     spell: usize,
     /// Each time IPOPT asks for better quality, the spell is twice as long.
     next_spell: usize,
+    deadline: Deadline,
 }
 
 impl Kkt {
@@ -53,8 +55,20 @@ impl Kkt {
     pub fn new(structure: Structure, places: Option<&[Place]>, primal_count: usize) -> Self {
         let chain = places.and_then(|places| Chain::new(&structure, places, primal_count));
         let is_small = chain.as_ref().is_none_or(|chain| chain.volume() <= MOST_VOLUME);
-        let stagewise = chain.map(Stagewise::new);
-        Self { structure, stagewise, general: None, fallen_back: false, is_small, spell: 0, next_spell: 1 }
+        // Ordering the general solver's pivots takes as long as a few factorisations, so it must have a chance.
+        let least = General::least_work(&structure);
+        let general =
+            chain.as_ref().filter(|chain| chain.work() > 3.0 * least).map(|_| General::new(&structure));
+        let is_worthwhile =
+            |chain: &Chain| general.as_ref().is_none_or(|general| chain.work() < least + general.work());
+        let stagewise = chain.filter(is_worthwhile).map(Stagewise::new);
+        let (fallen_back, deadline) = (false, Deadline::default());
+        Self { structure, stagewise, general, fallen_back, is_small, spell: 0, next_spell: 1, deadline }
+    }
+
+    /// Gives up a factorisation once the deadline is overdue.
+    pub fn until(self, deadline: &Deadline) -> Self {
+        Self { deadline: deadline.clone(), ..self }
     }
 
     /// Whether the general solver made the last factorisation.
@@ -64,7 +78,7 @@ impl Kkt {
 
     pub fn factor(&mut self, values: &[f64]) -> Factorisation {
         let stagewise = self.stagewise.as_mut().filter(|_| self.spell == 0);
-        let factorisation = stagewise.and_then(|solver| solver.factor(values));
+        let factorisation = stagewise.and_then(|solver| solver.factor(values, &self.deadline));
         self.fallen_back = factorisation.is_none();
         self.spell = self.spell.saturating_sub(1);
         factorisation.unwrap_or_else(|| {

@@ -10,9 +10,12 @@ use super::chain::{Chain, Front};
 use super::kernels::padded;
 use super::pivots::{Elimination, Pivot};
 use super::riccati::{Riccati, Scratch};
+use crate::solution::Deadline;
 
 /// With more delayed rows than this beyond its own, a front is growing without end.
 const MOST_DELAYED: usize = 32;
+/// The clock is looked at before each front of this size.
+const SLOW_FRONT: usize = 256;
 
 pub struct Stagewise {
     chain: Chain,
@@ -67,8 +70,8 @@ impl Stagewise {
     }
 
     /// `None` if too many pivots had to be delayed.
-    pub fn factor(&mut self, values: &[f64]) -> Option<Factorisation> {
-        Arch::new().dispatch(Factor(self, values))
+    pub fn factor(&mut self, values: &[f64], deadline: &Deadline) -> Option<Factorisation> {
+        Arch::new().dispatch(Factor(self, values, deadline))
     }
 
     /// Overwrites `right_side` with the solution.
@@ -175,14 +178,14 @@ impl Workspace {
     }
 }
 
-struct Factor<'a>(&'a mut Stagewise, &'a [f64]);
+struct Factor<'a>(&'a mut Stagewise, &'a [f64], &'a Deadline);
 
 impl WithSimd for Factor<'_> {
     type Output = Option<Factorisation>;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Self(Stagewise { chain, factors, workspace }, values) = self;
+        let Self(Stagewise { chain, factors, workspace }, values, deadline) = self;
         factors.steps.clear();
         factors.rows.clear();
         factors.pivots.clear();
@@ -193,6 +196,9 @@ impl WithSimd for Factor<'_> {
         for front in &chain.fronts {
             if workspace.delayed > front.own_end + MOST_DELAYED {
                 return None;
+            }
+            if front.rows.len() >= SLOW_FRONT && deadline.is_overdue() {
+                return Some(Factorisation::Failed);
             }
             let start = factors.rows.len();
             factors.rows.extend_from_slice(&front.rows);

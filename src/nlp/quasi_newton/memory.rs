@@ -6,22 +6,19 @@ use std::collections::VecDeque;
 
 use crate::nlp::LowRank;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
+/// The pairs that are kept. Twice as many save a fifth of the iterations, and cost more than that.
+const CAPACITY: usize = 10;
 /// A step keeps at least this share of the curvature that was expected along it (Powell's damping).
 const DAMPING: f64 = 0.2;
 
 #[derive(Clone, Debug)]
 pub struct Memory {
     pairs: VecDeque<(Vec<f64>, Vec<f64>)>,
-    capacity: usize,
     diagonal: Vec<f64>,
     columns: Vec<(f64, Vec<f64>)>,
 }
 
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums, which the compiler may keep in one vector.
     let ((whole_a, rest_a), (whole_b, rest_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
@@ -34,7 +31,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 impl Memory {
     /// `diagonal` is a first guess of the Hessian. Its shape matters more than its size.
     pub fn new(diagonal: Vec<f64>) -> Self {
-        Self { pairs: VecDeque::new(), capacity: knob("MEM", 12.0) as usize, diagonal, columns: Vec::new() }
+        Self { pairs: VecDeque::new(), diagonal, columns: Vec::new() }
     }
 
     pub fn diagonal(&self) -> &[f64] {
@@ -44,7 +41,7 @@ impl Memory {
     /// The Hessian less its diagonal start. It has the same number of columns throughout.
     pub fn low_rank(&self) -> LowRank {
         let mut columns = self.columns.clone();
-        columns.resize(2 * self.capacity, (1.0, vec![0.0; self.diagonal.len()]));
+        columns.resize(2 * CAPACITY, (1.0, vec![0.0; self.diagonal.len()]));
         LowRank { columns }
     }
 
@@ -54,37 +51,29 @@ impl Memory {
         if !(expected > 0.0 && found.is_finite()) || step.iter().all(|step| step.abs() < 1e-12) {
             return;
         }
-        let damping = knob("DAMP", DAMPING);
-        let is_damped = found < damping * expected;
-        if is_damped {
-            if knob("SKIP", 0.0) > 0.0 && found <= 0.0 {
-                return;
-            }
-            let share = (1.0 - damping) * expected / (expected - found);
+        if found < DAMPING * expected {
+            let share = (1.0 - DAMPING) * expected / (expected - found);
             change.iter_mut().zip(expected_change).for_each(|(y, b)| *y = share * *y + (1.0 - share) * b);
         }
         self.rescale(&step, &change);
-        if self.pairs.len() == self.capacity {
+        if self.pairs.len() == CAPACITY {
             self.pairs.pop_front();
         }
         self.pairs.push_back((step, change));
         self.unroll();
     }
 
-    /// Fits the diagonal to a pair.
+    /// Scales the diagonal to a pair, and then gives it the diagonal of that pair's update.
     fn rescale(&mut self, step: &[f64], change: &[f64]) {
         let curvature = dot(step, change);
         let along: f64 = step.iter().zip(&self.diagonal).map(|(s, d)| s * s * d).sum();
         let across: f64 = change.iter().zip(&self.diagonal).map(|(y, d)| y * y / d).sum();
-        let p = knob("P", 0.5);
-        let factor = (curvature / along).powf(1.0 - p) * (across / curvature).powf(p);
-        let factor = factor.powf(knob("RATE", 1.0));
-        self.diagonal.iter_mut().for_each(|entry| *entry = (*entry * factor).clamp(1e-12, 1e12));
-        if knob("DIAG", 0.0) > 0.0 {
-            let along = along * factor;
-            for ((entry, s), y) in self.diagonal.iter_mut().zip(step).zip(change) {
-                *entry = (*entry + y * y / curvature - (*entry * s).powi(2) / along).max(0.1 * *entry);
-            }
+        // The step's own curvature is too little for the other directions, and yᵀy/sᵀy too much.
+        let factor = (curvature / along).powf(0.6) * (across / curvature).powf(0.4);
+        for ((entry, s), y) in self.diagonal.iter_mut().zip(step).zip(change) {
+            let scaled = *entry * factor;
+            let updated = scaled + y * y / curvature - (scaled * s).powi(2) / (along * factor);
+            *entry = updated.max(0.1 * scaled).clamp(1e-12, 1e12);
         }
     }
 

@@ -9,12 +9,20 @@ mod memory;
 mod tests;
 
 pub use self::elastic::Elastic;
-pub use self::memory::{Memory, knob};
-use super::{Ending, LowRank, Nlp, Point, Ranges, Settings, SparseMatrix, Work, optimize};
+pub use self::memory::Memory;
+use super::{Ending, LowRank, Nlp, Place, Point, Ranges, Settings, SparseMatrix, Work, optimize};
 use crate::solution::Deadline;
 
 /// A run ends after this many iterations in which its error has not fallen by a third.
 const PATIENCE: usize = 150;
+
+/// How many variables the stage-wise solver eliminates against the border at a time.
+const CHUNK: usize = 16;
+
+/// The Hessian is diagonal but for its border, so any neighbours may share a stage. The rows belong on the border.
+pub fn place_of_variable(index: usize) -> Place {
+    Place { stage: 1 + (index / CHUNK) as u32, linked: false }
+}
 
 /// A program whose variables, rows and slopes are all of a size near 1.
 pub trait FirstOrder {
@@ -142,15 +150,6 @@ impl QuasiNewton<'_> {
         if appraised.error() < self.milestone / 1.5 {
             (self.milestone, self.idle) = (appraised.error(), 0);
         }
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "   f {:.9e} gap {:.2e} viol {:.2e} B0 {:.2e}",
-                self.program.values().0,
-                appraised.gap,
-                appraised.violation,
-                self.memory.diagonal()[0]
-            );
-        }
         if appraised.error() < self.best.as_ref().map_or(f64::INFINITY, Appraised::error) {
             self.best = Some(appraised);
         }
@@ -225,6 +224,10 @@ impl Nlp for QuasiNewton<'_> {
 
     fn low_rank(&self) -> Option<&LowRank> {
         Some(&self.low_rank)
+    }
+
+    fn error(&self) -> Option<f64> {
+        self.best.as_ref().map(Appraised::error)
     }
 
     fn is_finished(&self) -> bool {

@@ -8,7 +8,7 @@ use super::Worlds;
 use crate::model::{Problem, ensemble, without_draw};
 use crate::parallel::map_in_parallel;
 use crate::solution::{
-    BestEstimate, Columns, ConstraintReport, PolicyGain, Range, Solution, Spread, Status, across,
+    BestEstimate, Columns, ConstraintReport, Deadline, PolicyGain, Range, Solution, Spread, Status, across,
 };
 use crate::study::policies::add_policy_gains;
 use crate::study::{Options, Plan, SimulateError, SolveError, replan, solve};
@@ -105,7 +105,7 @@ fn add_mean_gains(worlds: &Worlds, initial: &[Vec<f64>], tolerance: f64, solutio
             (*objective, time.clone(), controls.clone(), variables.clone());
         let mut own = Solution { objective, time, controls, variables, states, ..Solution::default() };
         if let Ok(problem) = replan::restated(problem, tolerance) {
-            add_policy_gains(&problem, tolerance, &mut own);
+            add_policy_gains(&problem, tolerance, &Deadline::default(), &mut own);
         }
         own.policies.values_mut().for_each(|gain| gain.samples = None);
         own.policies

@@ -12,10 +12,10 @@ use crate::study::record::shortfall;
 const MOST_RUNS: usize = 80;
 /// How often in a row a run may end short of its target and be taken up again.
 const MOST_RETRIES: usize = 2;
-/// The error that a first run is taken to, before the rows and the grid are looked at.
+/// The error that a first run is taken to, before the rows and the grid are looked at, if there are caps.
 const ROUGH: f64 = 1e-2;
 /// The shares of the tolerance that a last run aims for, and that it may end with.
-const AIMED: f64 = 0.1;
+const AIMED: f64 = 0.2;
 const ACCEPTED: f64 = 0.5;
 
 /// How one start ended.
@@ -127,8 +127,9 @@ impl<'a> Rounds<'a> {
     fn descend(&mut self, mut distance: f64) -> Result<f64, Halt> {
         let (mut retries, last_target) = (0, AIMED * self.tolerance);
         loop {
-            let target = (0.02 * distance).min(ROUGH).max(last_target);
-            let run = self.run(Aim::Optimum, distance, target)?;
+            let rough = if self.search.has_caps() { (0.02 * distance).min(ROUGH) } else { 0.0 };
+            let target = rough.max(last_target);
+            let run = self.run(Order { distance, target, is_retry: retries > 0, ..self.order() })?;
             let fault = self.search.revise()?;
             let is_feasible = self.search.violation() <= ACCEPTED * self.tolerance;
             if fault > 0.0 {
@@ -153,7 +154,7 @@ impl<'a> Rounds<'a> {
     fn restore(&mut self) -> Result<(), Halt> {
         let mut least = 0.0;
         loop {
-            let run = self.run(Aim::Feasibility, 1.0, AIMED * self.tolerance)?;
+            let run = self.run(Order { aim: Aim::Feasibility, ..self.order() })?;
             let has_changed = self.search.revise()? > 0.0;
             let violation = self.search.violation();
             if violation <= self.tolerance {
@@ -170,11 +171,16 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    fn run(&mut self, aim: Aim, distance: f64, target: f64) -> Result<Run, Setback> {
+    fn order(&self) -> Order<'a> {
+        let (target, options) = (AIMED * self.tolerance, &self.job.options.ipopt);
+        Order { aim: Aim::Optimum, distance: 1.0, target, is_retry: false, options }
+    }
+
+    fn run(&mut self, order: Order<'_>) -> Result<Run, Setback> {
         if self.runs.len() - self.earlier_runs >= MOST_RUNS || self.search.effort > self.search.allowance {
             return Err("shooting reached its limit of work");
         }
-        let run = self.search.run(Order { aim, distance, target, options: &self.job.options.ipopt });
+        let run = self.search.run(order);
         self.runs.push((self.search.steps(), run));
         self.job.options.note(format_args!(
             "shooting: {} decisions, {} rows and {} steps: {} in {} iterations; objective {:.7e}, gap {:.1e}, excess {:.1e}",
@@ -193,6 +199,7 @@ impl<'a> Rounds<'a> {
     /// Verifies the present schedule, and calls it optimal.
     fn examine(&mut self) -> Attempt {
         let (Job { problem, simulator, .. }, reference) = (self.job, self.search.reference());
+        self.job.deadline.report(|| "checking the schedule by simulation".to_owned());
         let mut results = self.search.results();
         let iterate =
             Iterate { timeline: results.timeline.clone(), trajectory: results.trajectory, prices: None };

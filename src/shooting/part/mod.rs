@@ -1,10 +1,14 @@
-//! Some blocks of states, integrated together by RK4, and the exact adjoint of those steps.
+//! Some blocks of states, integrated together by RK4.
 //!
 //! The vector y holds the states and then the running integrals. With kᵢ = f(Yᵢ),
-//! Yᵢ = y + cᵢ·h·kᵢ₋₁ and y' = y + h·Σ bᵢ·kᵢ. Backwards, Ȳᵢ = Jᵢᵀ·h·(bᵢ·λ' + cᵢ₊₁·Ȳᵢ₊₁) and λ = λ' + Σ Ȳᵢ.
+//! Yᵢ = y + cᵢ·h·kᵢ₋₁ and y' = y + h·Σ bᵢ·kᵢ.
+
+mod adjoint;
 
 use pulp::Arch;
 
+use self::adjoint::Adjoint;
+pub use self::adjoint::Seed;
 use super::course::Given;
 use super::grid::Grid;
 use crate::expr::Compiled;
@@ -16,7 +20,7 @@ const DISCRETE: &[(f64, f64)] = &[(0.0, 1.0)];
 /// The Yᵢ of all steps are kept if they are at most this many numbers, and else computed again.
 const MOST_KEPT: usize = 1 << 19;
 
-pub fn tableau(discrete: bool) -> &'static [(f64, f64)] {
+fn tableau(discrete: bool) -> &'static [(f64, f64)] {
     if discrete { DISCRETE } else { RK4 }
 }
 
@@ -26,14 +30,6 @@ pub struct Equations {
     /// Of the states, and then of the integrals.
     pub rates: Compiled,
     pub signals: Compiled,
-}
-
-/// A reading of the part's `place`-th quantity, which is to be differentiated.
-#[derive(Clone, Copy)]
-pub struct Seed {
-    pub sample: usize,
-    pub place: usize,
-    pub weight: f64,
 }
 
 #[derive(Clone, Default)]
@@ -54,21 +50,22 @@ pub struct Part {
     /// The signals at the sample last read.
     signals: Vec<f64>,
     signals_at: Option<usize>,
-
-    pub seeds: Vec<Seed>,
-    /// After a pass back: the slopes by the givens at each sample, and by y at the start.
-    pub input_slopes: Vec<f64>,
-    pub costate: Vec<f64>,
-
     rates: Vec<f64>,
     between: Vec<f64>,
-    slopes: Vec<f64>,
+    pub adjoint: Adjoint,
+}
+
+/// Runs a loop over `len` numbers on the widest vectors, unless it is too short to repay finding them.
+#[inline(always)]
+fn widely(len: usize, body: impl FnOnce()) {
+    if len < 8 { body() } else { Arch::new().dispatch(body) }
 }
 
 /// target += factor·term
 #[inline]
 fn add_multiple(target: &mut [f64], factor: f64, term: &[f64]) {
-    Arch::new().dispatch(
+    widely(
+        target.len(),
         #[inline(always)]
         || target.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term),
     );
@@ -78,7 +75,8 @@ fn add_multiple(target: &mut [f64], factor: f64, term: &[f64]) {
 #[inline]
 fn combine(target: &mut [f64], (a, x): (f64, &[f64]), (b, y): (f64, &[f64])) {
     let terms = x.iter().zip(y);
-    Arch::new().dispatch(
+    widely(
+        target.len(),
         #[inline(always)]
         || target.iter_mut().zip(terms).for_each(|(sum, (x, y))| *sum = a * x + b * y),
     );
@@ -93,7 +91,7 @@ impl Part {
     /// The work of a step forward and back, in scalar instructions.
     pub fn cost(&self, discrete: bool) -> usize {
         let rates = self.equations.iter().map(|equations| equations.rates.cost()).max().unwrap_or(0);
-        tableau(discrete).len() * (rates + self.size() + self.givens.len() + 40)
+        tableau(discrete).len() * (rates + self.adjoint.lanes * (self.size() + self.givens.len()) / 2 + 60)
     }
 
     /// Where the Yᵢ of the step from `sample` are in `inner`, and whether they stay there.
@@ -152,78 +150,5 @@ impl Part {
                 .evaluate(&point, &mut self.signals);
         }
         self.signals[place - self.integrals]
-    }
-
-    /// Differentiates the sum of the `seeds`, and shows `watch` the costates at each sample, without
-    /// the seeds there and then with them.
-    pub fn backward(&mut self, grid: &Grid, mut watch: impl FnMut(usize, bool, &[f64])) {
-        self.seeds.sort_by_key(|seed| seed.sample);
-        let reached = self.seeds.last().map_or(0, |seed| seed.sample + 1);
-        for (vector, len) in [
-            (&mut self.input_slopes, reached * self.givens.len()),
-            (&mut self.costate, self.states.len() + self.integrals),
-            (&mut self.slopes, self.states.len() + self.givens.len()),
-        ] {
-            vector.clear();
-            vector.resize(len, 0.0);
-        }
-        let mut later = self.costate.clone();
-        for sample in (0..reached).rev() {
-            if sample + 1 < reached && grid.samples[sample].step > 0.0 && self.size() > 0 {
-                later.copy_from_slice(&self.costate);
-                self.step_back(grid, sample, &later);
-            }
-            watch(sample, false, &self.costate);
-            self.sow(grid, sample);
-            watch(sample, true, &self.costate);
-        }
-    }
-
-    fn step_back(&mut self, grid: &Grid, sample: usize, later: &[f64]) {
-        let (first, is_kept) = self.inner_place(grid, sample);
-        if !is_kept {
-            self.step(grid, sample);
-        }
-        let (count, width, at) = (self.states.len(), self.givens.len(), grid.samples[sample]);
-        let mut next_share = 0.0;
-        self.slopes.fill(0.0);
-        for (index, &(share, weight)) in tableau(grid.discrete).iter().enumerate().rev() {
-            self.load_between(sample, share);
-            let (of_states, of_integrals) = self.rates.split_at_mut(count);
-            combine(of_states, (weight * at.step, later), (next_share * at.step, &self.slopes));
-            combine(of_integrals, (weight * at.step, &later[count..]), (0.0, &later[count..]));
-            let point = match index {
-                0 => &self.path[sample * later.len()..][..count],
-                _ => &self.inner[first + (index - 1) * count..][..count],
-            };
-            let rates = &mut self.equations[self.of_stage[at.stage]].rates;
-            rates.pull_back(&[point, &self.between], &self.rates, &mut self.slopes);
-            add_multiple(&mut self.costate[..count], 1.0, &self.slopes);
-            let (from, to) = self.input_slopes[sample * width..].split_at_mut(width);
-            add_multiple(from, 1.0 - share, &self.slopes[count..]);
-            add_multiple(&mut to[..width], share, &self.slopes[count..]);
-            next_share = share;
-        }
-    }
-
-    /// Takes in the seeds at `sample`, which are the last of those left.
-    fn sow(&mut self, grid: &Grid, sample: usize) {
-        let (count, width, mut weights) = (self.states.len(), self.givens.len(), Vec::new());
-        while let Some(seed) = self.seeds.pop_if(|seed| seed.sample == sample) {
-            if seed.place < self.integrals {
-                self.costate[count + seed.place] += seed.weight;
-            } else {
-                weights.resize(self.quantities.len() - self.integrals, 0.0);
-                weights[seed.place - self.integrals] += seed.weight;
-            }
-        }
-        if !weights.is_empty() {
-            let point =
-                [&self.path[sample * self.size()..][..count], &self.inputs[sample * width..][..width]];
-            let signals = &mut self.equations[self.of_stage[grid.samples[sample].stage]].signals;
-            signals.pull_back(&point, &weights, &mut self.slopes);
-            add_multiple(&mut self.costate[..count], 1.0, &self.slopes);
-            add_multiple(&mut self.input_slopes[sample * width..][..width], 1.0, &self.slopes[count..]);
-        }
     }
 }

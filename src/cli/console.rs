@@ -116,7 +116,7 @@ pub fn show(help: &clap::Error) -> Result<Exit, Failure> {
 }
 
 /// Writes a line to stderr. If that fails, there is nowhere left to say so.
-fn note(line: impl Display) {
+pub fn note(line: impl Display) {
     writeln!(io::stderr(), "{line}").ok();
 }
 

@@ -92,8 +92,14 @@ impl Survey {
 
     /// How far the excess of a limit that is nearly met may rise between two samples.
     pub fn bulge(&self, grid: &Grid) -> f64 {
-        let is_inner =
-            |&k: &usize| !grid.discrete && grid.samples[k - 1].step > 0.0 && grid.samples[k].step > 0.0;
+        // A control may bend at a knot, which is no bulge. Samples between the knots are the better witnesses.
+        let is_inner = |&k: &usize| {
+            let [before, here] = [k - 1, k].map(|k| grid.samples[k]);
+            !grid.discrete
+                && before.step > 0.0
+                && here.step > 0.0
+                && (here.share > 0.0 || before.share == 0.0)
+        };
         let mut bulge = 0.0_f64;
         for limit in (0..self.worst.len()).filter(|&limit| self.worst[limit] > -NEAR) {
             for sample in (1..self.excesses.len()).filter(is_inner) {

@@ -3,6 +3,7 @@
 mod arcs;
 mod comparison;
 mod negatives;
+mod opening;
 mod oscillation;
 mod pontryagin;
 mod reproduction;
@@ -11,6 +12,7 @@ mod verification;
 pub use arcs::ArcFinder;
 pub use comparison::{Comparison, Verdict};
 pub use negatives::negative_compartment;
+pub use opening::weigh_opening_prices;
 pub use oscillation::oscillates;
 pub use pontryagin::{BoundPrice, examine_costates};
 pub use reproduction::reproduction;

@@ -11,9 +11,9 @@ pub struct Glossary {
     pub(super) sets: FxHashMap<String, Vec<String>>,
 }
 
-/// `S` and `child` for the element `S[child]`; `None` for a name without an index.
+/// `S` and `child` for the element `S[child]` and for its bound `S[child].max`; `None` for a name without an index.
 pub fn split_element(name: &str) -> Option<(&str, &str)> {
-    name.strip_suffix(']')?.split_once('[')
+    name.rsplit_once(']')?.0.split_once('[')
 }
 
 /// Whether two names are elements of one indexed name.

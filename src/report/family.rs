@@ -28,6 +28,17 @@ pub fn families<'a>(names: impl IntoIterator<Item = &'a String>) -> Vec<Family<'
     names.chunk_by(|a, b| are_of_a_family(a, b)).map(family).collect()
 }
 
+/// What tells an element from the others: `75+`, or `region 12` where that is a bare number.
+pub fn element_name(problem: &Problem, name: &str) -> String {
+    let label = problem.glossary.element(name);
+    let index = split_element(name).map(|(family, _)| problem.glossary.index(family)).unwrap_or_default();
+    if label.parse::<u32>().is_ok() && !index.is_empty() {
+        format!("{index} {label}")
+    } else {
+        label.to_owned()
+    }
+}
+
 pub fn control_families(problem: &Problem) -> Vec<Family<'_>> {
     families(problem.controls.iter().map(|control| &control.name))
 }
@@ -37,15 +48,8 @@ impl Family<'_> {
         self.elements.len() > 1
     }
 
-    /// What tells an element from the others: `75+`, or `region 12` where that is a bare number.
     pub fn element(&self, problem: &Problem, position: usize) -> String {
-        let (label, index) =
-            (problem.glossary.element(self.elements[position]), problem.glossary.index(self.name));
-        if label.parse::<u32>().is_ok() && !index.is_empty() {
-            format!("{index} {label}")
-        } else {
-            label.to_owned()
-        }
+        element_name(problem, self.elements[position])
     }
 
     /// Whether the sum of these controls means something, as that of doses does and that of rates

@@ -27,6 +27,7 @@ use modes::Modes;
 pub use outcomes::{ConstraintOutcome, constraint_outcomes, state_checks};
 use program::Program;
 pub use program::{additive_terms, constant_limit};
+pub use turnover::turnovers;
 use walk::Walk;
 
 /// What sets the controls.

@@ -1,12 +1,13 @@
 //! Every constraint, bound and final value of a simulation, by name.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::turnover::turnover;
+use super::turnover::turnovers;
 use super::{Check, Run};
 use crate::expr::{Expr, Node, Symbol};
-use crate::model::{Problem, Relation, Scope, Timeline};
+use crate::model::{Problem, Relation, Timeline};
 use crate::solution::largest;
 
 /// A state that strays past 0 by less than this share of what flows through it has only been rounded.
@@ -35,11 +36,7 @@ pub fn constraint_outcomes(
 ) -> IndexMap<String, ConstraintOutcome> {
     let outcome = |(name, check): (String, Check)| {
         let Check { excess, scale, left, right, time } = check;
-        let is_rounding = || {
-            let state = bounded_state(problem, &name).filter(|_| left == 0.0 || right == 0.0);
-            state.is_some_and(|state| excess <= ROUNDING * turnover(problem, &run.trajectory, state))
-        };
-        let violated = excess.is_nan() || (excess > tolerance * scale && !is_rounding());
+        let violated = excess.is_nan() || excess > tolerance * scale;
         (name, ConstraintOutcome { violated, excess, left, right, time })
     };
     let named = problem
@@ -52,26 +49,40 @@ pub fn constraint_outcomes(
     if unclipped {
         implied.extend(control_checks(problem, run));
     }
-    named
-        .map(outcome)
-        .chain(implied.into_iter().map(outcome).filter(|(_, outcome)| outcome.violated))
-        .collect()
+    let mut outcomes: IndexMap<_, _> = named.chain(implied).map(outcome).collect();
+    excuse_rounding(problem, run, &mut outcomes);
+    let mut position = 0..;
+    outcomes.retain(|_, outcome| position.next() < Some(problem.constraints.len()) || outcome.violated);
+    outcomes
 }
 
-/// The state that the limit of this `name` is on, if it is on one alone: `stock.min`, or `stock >= 0`.
-fn bounded_state(problem: &Problem, name: &str) -> Option<usize> {
+/// Clears the violations of a state's limit of 0, as in `stock.min` or `stock >= 0`, that are only rounding.
+fn excuse_rounding(problem: &Problem, run: &Run, outcomes: &mut IndexMap<String, ConstraintOutcome>) {
+    let is_suspect =
+        |outcome: &ConstraintOutcome| outcome.violated && (outcome.left == 0.0 || outcome.right == 0.0);
+    if !outcomes.values().any(is_suspect) {
+        return;
+    }
+    let by_name: FxHashMap<&str, usize> =
+        problem.states.iter().map(|state| state.name.as_str()).zip(0..).collect();
     let as_state = |expr: Expr| match problem.graph.node(expr) {
         Node::Symbol(Symbol::State(state)) => Some(state),
         _ => None,
     };
-    match problem.constraints.iter().find(|constraint| constraint.name == name).map(|found| &found.scope) {
-        Some(Scope::Path(stages)) => {
-            stages.iter().flatten().find_map(|side| as_state(side.left).or(as_state(side.right)))
-        }
-        Some(Scope::Once(_)) => None,
-        None => {
-            let (bounded, _) = name.rsplit_once('.')?;
-            problem.states.iter().position(|state| state.name == bounded)
+    let bounded = |(position, (name, _)): (usize, (&String, &ConstraintOutcome))| {
+        let state = match problem.constraints.get(position) {
+            Some(constraint) => {
+                constraint.comparisons().find_map(|side| as_state(side.left).or(as_state(side.right)))
+            }
+            None => by_name.get(name.rsplit_once('.')?.0).copied(),
+        };
+        Some((position, state?))
+    };
+    let suspects = outcomes.iter().enumerate().filter(|(_, (_, outcome))| is_suspect(outcome));
+    let (positions, states): (Vec<usize>, Vec<usize>) = suspects.filter_map(bounded).unzip();
+    for (position, turnover) in positions.into_iter().zip(turnovers(problem, &run.trajectory, &states)) {
+        if outcomes[position].excess <= ROUNDING * turnover {
+            outcomes[position].violated = false;
         }
     }
 }

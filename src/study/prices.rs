@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use crate::analysis::{BoundPrice, examine_costates};
+use crate::analysis::{BoundPrice, examine_costates, weigh_opening_prices};
 use crate::direct::{Iterate, positive_states};
 use crate::model::{Problem, Timeline};
 use crate::solution::Solution;
@@ -28,4 +28,5 @@ pub fn add_costate_findings(problem: &Problem, solution: &mut Solution) {
     let named =
         |bound: &BoundPrice| (format!("{}.{}", problem.states[bound.state].name, bound.side), bound.price);
     (solution.pontryagin, solution.bounds) = (residuals, prices.iter().map(named).collect());
+    weigh_opening_prices(problem, solution);
 }

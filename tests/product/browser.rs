@@ -12,7 +12,11 @@ const WIDTHS: [u32; 2] = [1280, 375];
 
 /// A command, the page that it writes, and the figures on that.
 const PAGES: [(&[&str], &str, &[&str]); 4] = [
-    (&["solve", "campaign", "--starts", "1"], "report.html", &["schedule", "outcome", "constraints", "budgets", "states", "switching", "costates"]),
+    (
+        &["solve", "campaign", "--starts", "1"],
+        "report.html",
+        &["schedule", "outcome", "constraints", "budgets", "states", "switching", "costates"],
+    ),
     (
         &["compare", "vaccine-arrival"],
         "report.html",

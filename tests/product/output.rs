@@ -37,7 +37,10 @@ fn a_run_without_plots_removes_the_old_ones_and_keeps_the_users_files() {
     let (folder, result) = solved();
     folder.write("out/notes.txt", "mine").write("out/figure-2.svg", &result["schedule.svg"]);
     folder.run(&with(&["--no-plots", "--set", "I_max=0.11"])).exits(0);
-    assert_eq!(names(&folder, "out"), ["figure-2.svg", "notes.txt", "plan.csv", "solution.json", "trajectory.csv"]);
+    assert_eq!(
+        names(&folder, "out"),
+        ["figure-2.svg", "notes.txt", "plan.csv", "solution.json", "trajectory.csv"]
+    );
 }
 
 #[test]
@@ -55,7 +58,7 @@ fn failed_runs_keep_the_last_optimal_result_in_previous() {
     for beta in ["beta=1.2", "beta=1.3"] {
         folder.run(&with(&["--no-plots", "--set", beta])).exits(1);
         assert!(files(&folder, "out/previous") == result);
-        assert_eq!(names(&folder, "out"), ["plan.csv", "solution.json", "trajectory.csv"]);
+        assert_eq!(names(&folder, "out"), ["solution.json", "trajectory.csv"]);
         assert!(folder.read("out/solution.json").contains("\"status\": \"infeasible\""));
     }
 }
@@ -111,5 +114,5 @@ fn a_run_that_fails_or_is_killed_while_writing_leaves_the_earlier_result_whole()
     assert!(files(&folder, "out") == result);
 
     folder.run(&with(&["--no-plots"])).exits(0);
-    assert_eq!(fs::read_dir(folder.path("out")).unwrap().count(), 2, "the half-written file is gone");
+    assert_eq!(fs::read_dir(folder.path("out")).unwrap().count(), 3, "the half-written file is gone");
 }

@@ -149,6 +149,11 @@ fn a_states_bound_has_a_price_and_noise_has_no_arc() {
     assert_close(number(&solution["bounds"]["stock.min"]), -70.0, 1e-2);
     // One more of the old takes an adult's dose in the second week, with 17.5 days left.
     assert_close(number(&solution["bounds"]["V[old].max"]), (5.0 - 2.0) * 17.5, 1e-2);
+    let as_constraint = CLINIC
+        .replace("initial = 0, min = 0", "initial = 0")
+        .replace("holidays =", "supply = 'stock >= 0'\nholidays =");
+    let stated = Folder::new().write("clinic.toml", as_constraint).json(&["solve", "clinic.toml"]);
+    assert_close(number(&stated["constraints"]["supply"]["shadow_price"]), -70.0, 1e-2);
     assert_eq!(solution["bounds"].as_object().unwrap().len(), 2);
     assert_eq!(
         solution["arcs"]["doses[young]"],

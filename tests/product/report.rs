@@ -71,7 +71,7 @@ fn the_summary_tells_the_schedule_the_prices_and_the_gain() {
     let (_, summary) = result("solve", "sprint.toml", &["--no-plots", "--tol", "1e-6"]);
     let schedule = "u 1 Mar to 4 Mar at its maximum of 1 5 Mar to 10 Mar 0";
     // Fuel spent on day 4 counts over the 6 days left.
-    let price = "“<img src=f>” reaches its limit of 4 <b>. Raising it by 1 raises “<b>'<b>” by 6.";
+    let price = "“<img src=f>” reaches its limit of 4 <b>. One more raises “<b>'<b>” by 6.";
     assert_says(&summary, &["optimal", schedule, price, "This plan 32 <script> 0 32", "Verification Passed"]);
 }
 
@@ -109,13 +109,13 @@ fn the_plots_name_arcs_switches_stages_limits_and_units() {
     let (folder, _) = result("solve", "seiar", &[]);
     let marks = ["lower bound", "boundary", "90", "waiting", "campaign", "switching function", "time (days)"];
     assert_labelled(&folder, "switching", &marks);
-    assert_labelled(&folder, "schedule", &["v", "90", "waiting", "campaign", "time (days)"]);
-    assert_labelled(&folder, "states", &["S", "R", "Optimal plan", "No action", "40M"]);
-    assert_labelled(&folder, "constraints", &["daily", "limit"]);
-    assert_labelled(&folder, "budgets", &["stock", "limit"]);
+    assert_labelled(&folder, "schedule", &["Vaccination rate", "90", "waiting", "campaign", "time (days)"]);
+    assert_labelled(&folder, "states", &["Susceptible", "people", "Optimal plan", "No action", "40M"]);
+    assert_labelled(&folder, "constraints", &["Daily capacity", "limit"]);
+    assert_labelled(&folder, "budgets", &["Vaccine used", "doses", "limit"]);
     // The stock is half of 5e7 people.
     assert!(labels(&folder, "budgets").iter().any(|label| label.ends_with("reaches 25M")));
-    assert_labelled(&folder, "costates", &["S", "E", "I", "A", "R"]);
+    assert_labelled(&folder, "costates", &["Susceptible", "Ill", "Immune"]);
 }
 
 #[test]
@@ -132,9 +132,14 @@ fn a_large_model_is_shown_by_totals_and_heat_maps_and_its_summary_fits_a_screen(
         policies.graded."u[p]" = "p"
     "#;
     folder.write("patches.toml", text);
-    let summary = folder.run(&["simulate", "patches.toml", "--policy", "graded", "--out", "out"]).exits(0).stdout;
+    let summary =
+        folder.run(&["simulate", "patches.toml", "--policy", "graded", "--out", "out"]).exits(0).stdout;
     assert!(summary.lines().count() <= 24, "{summary}");
-    assert_labelled(&folder, "simulation-states", &["x, in total", "x, by patch", "the 120 greatest of 1000"]);
+    assert_labelled(
+        &folder,
+        "simulation-states",
+        &["x, in total", "x, by patch", "the 120 greatest of 1000"],
+    );
     assert_labelled(&folder, "simulation-schedule", &["u, in total", "u, by patch"]);
     assert_labelled(&folder, "simulation-constraints", &["cap[1000]", "cap[998]"]);
     assert!(!folder.path("out/simulation-states-2.svg").exists());
@@ -144,11 +149,30 @@ fn a_large_model_is_shown_by_totals_and_heat_maps_and_its_summary_fits_a_screen(
 fn a_briefing_leads_with_the_decision_and_its_plots_have_dates_labels_and_units() {
     let (folder, _) = result("solve", "campaign", &["--starts", "1"]);
     let page = folder.read("out/report.html");
-    let order = ["What to do, 4 January 2027 to 23 May 2027", "What it achieves", "Which limits", "Can it be trusted?", "<svg", "4 Jan to 10 Jan", "Methods and diagnostics", "iterations"];
-    order.iter().fold(page.as_str(), |rest, part| rest.split_once(part).unwrap_or_else(|| panic!("{part} is out of place")).1);
-    assert_labelled(&folder, "schedule", &["Vaccinations, by age", "people a day", "75+", "1 Mar", "date in 2027"]);
+    let order = [
+        "What to do, 4 January 2027 to 23 May 2027",
+        "What it achieves",
+        "Which limits",
+        "Can it be trusted?",
+        "<svg",
+        "4 Jan to 10 Jan",
+        "Methods and diagnostics",
+        "iterations",
+    ];
+    order.iter().fold(page.as_str(), |rest, part| {
+        rest.split_once(part).unwrap_or_else(|| panic!("{part} is out of place")).1
+    });
+    assert_labelled(
+        &folder,
+        "schedule",
+        &["Vaccinations, by age", "people a day", "75+", "1 Mar", "date in 2027"],
+    );
     assert_labelled(&folder, "outcome", &["Deaths so far", "Optimal plan", "Pro rata", "Oldest first"]);
-    assert_labelled(&folder, "states", &["Infectious, in total", "Infectious, by age", "In hospital", "beds"]);
+    assert_labelled(
+        &folder,
+        "states",
+        &["Infectious, in total", "Infectious, by age", "In hospital", "beds"],
+    );
 }
 
 #[test]

@@ -4,10 +4,13 @@
 //! equation without μ leaves unexplained there.
 
 use super::instant::Instant;
+use super::prices::weighed;
 use super::sampling::Sampling;
 use crate::analysis::arcs::used_functionals;
+use crate::analysis::opening;
 use crate::expr::{Expr, Symbol};
 use crate::model::{FunctionalKind, Problem};
+use crate::simulate::turnovers;
 use crate::solution::Solution;
 
 /// A state this near a bound, relative to its size, is on it.
@@ -27,7 +30,7 @@ pub struct BoundPrice {
 }
 
 pub(super) fn bound_prices(problem: &Problem, solution: &Solution, sampling: &Sampling) -> Vec<BoundPrice> {
-    let (sizes, read) = (solution.trajectory().state_sizes(), states_read(problem));
+    let (sizes, read) = (sizes(problem, solution), states_read(problem));
     let mut prices = Vec::new();
     for (state, (declared, values)) in problem.states.iter().zip(solution.states.values()).enumerate() {
         for (side, bound, outward) in [("min", declared.min, -1.0), ("max", declared.max, 1.0)] {
@@ -40,7 +43,9 @@ pub(super) fn bound_prices(problem: &Problem, solution: &Solution, sampling: &Sa
                     instant.sample.saturating_sub(SMEARED)..values.len().min(instant.sample + SMEARED + 1);
                 values[around].iter().any(touches)
             };
-            let mut multiplier = unexplained(problem, solution, sampling, state, is_near);
+            let opening = opening::weights(problem, &solution.time, &|sample| touches(&values[sample]));
+            let weight = |instant: &Instant, time: f64| if is_near(instant) { opening(time) } else { 0.0 };
+            let mut multiplier = unexplained(problem, solution, sampling, state, weight);
             // The last costate is a multiplier too, unless something else sets a value on the final state.
             let is_valued = declared.terminal.is_some() || read.binary_search(&Symbol::State(state)).is_ok();
             if !is_valued && touches(&values[values.len() - 1]) {
@@ -54,26 +59,41 @@ pub(super) fn bound_prices(problem: &Problem, solution: &Solution, sampling: &Sa
     prices
 }
 
-/// −Σ (Δλ + ∫ ∂H/∂x dt) over the steps that start at an instant which `counts`.
+/// A stock that starts on its bound may never leave it, so its size is what flows through it.
+fn sizes(problem: &Problem, solution: &Solution) -> Vec<f64> {
+    let trajectory = solution.trajectory();
+    let mut sizes = trajectory.state_sizes();
+    let stocks: Vec<usize> =
+        (0..sizes.len()).filter(|&state| trajectory.states[state][0] == problem.states[state].min).collect();
+    for (&state, turnover) in stocks.iter().zip(turnovers(problem, &trajectory, &stocks)) {
+        sizes[state] = sizes[state].max(turnover);
+    }
+    sizes
+}
+
+/// −Σ (Δλ + ∫ ∂H/∂x dt) over the steps, each with the `weight` of its first instant and its middle.
 fn unexplained(
     problem: &Problem,
     solution: &Solution,
     sampling: &Sampling,
     state: usize,
-    counts: impl Fn(&Instant) -> bool,
+    weight: impl Fn(&Instant, f64) -> f64,
 ) -> f64 {
     let costate = |sample: usize| problem.sense.sign() * solution.costates[state][sample];
     let slope = |instant: &Instant| sampling.slope(instant, state);
     if problem.discrete {
-        let steps = sampling.instants.iter().filter(|instant| counts(instant));
-        return steps.map(|instant| costate(instant.sample) - slope(instant)).sum();
+        let step = |instant: &Instant| {
+            weighed(weight(instant, solution.time[instant.sample]), costate(instant.sample) - slope(instant))
+        };
+        return sampling.instants.iter().map(step).sum();
     }
     let step = |pair: &[Instant]| {
         let (from, to) = (pair[0].sample, pair[1].sample);
         let mean = slope(&pair[0]).midpoint(slope(&pair[1]));
-        costate(from) - costate(to) - mean * (solution.time[to] - solution.time[from])
+        let (start, end) = (solution.time[from], solution.time[to]);
+        weighed(weight(&pair[0], start.midpoint(end)), costate(from) - costate(to) - mean * (end - start))
     };
-    sampling.instants.windows(2).filter(|pair| counts(&pair[0])).map(step).sum()
+    sampling.instants.windows(2).map(step).sum()
 }
 
 /// What the objective and the constraints read at single times.

@@ -55,7 +55,8 @@ fn path_curves(course: &Course, rivals: &[Course], stages: &[Vec<Comparison>]) -
         };
         quantities.extend(course.beside(rivals, |course| course.held_points(&course.evaluate(quantity))));
     }
-    [limits, quantities].concat()
+    // The dashes of a limit show on a quantity that rides it.
+    [quantities, limits].concat()
 }
 
 pub fn budgets(course: &Course, rivals: &[Course], constraints: &[&Constraint]) -> Figure {

@@ -13,6 +13,7 @@ pub fn figure(course: &Course, rivals: &[Course]) -> Figure {
     let panel = |title: String, y_title: String, values: &dyn Fn(&Course) -> Vec<(f64, f64)>| {
         let mut lines = course.lines(course.beside(rivals, values));
         lines.chart.y_title = y_title;
+        lines.chart.reaches = vec![0.0];
         Panel::lines(&title, lines)
     };
     let mut panels = Vec::new();

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::model::{Constraint, Problem, Relation, Side};
-use crate::report::family::families;
+use crate::report::family::{element_name, families};
 use crate::report::words::{Term, capitalised, list, rounded};
 use crate::solution::{ArcKind, Conflict, Remedy, Sense, Solution};
 
@@ -15,10 +15,10 @@ struct Binding<'a> {
     kind: &'static str,
     /// If it is one number.
     value: Option<f64>,
-    /// What the objective gains from a unit of easing; for an equation, from a unit rise.
+    /// What the objective gains from a unit of easing.
     worth: f64,
-    /// `raising` or `lowering`.
-    easing: &'static str,
+    /// Whether easing it is raising it.
+    rises: bool,
 }
 
 /// The constraints that bind, then the bounds of states and controls, then the constraints that do not.
@@ -52,8 +52,7 @@ fn priced<'a>(
     value: Option<f64>,
     rise: f64,
 ) -> Binding<'a> {
-    let easing = if problem.sense.sign() * rise > 0.0 { "lowering" } else { "raising" };
-    Binding { name, kind, value, worth: rise.abs(), easing }
+    Binding { name, kind, value, worth: rise.abs(), rises: problem.sense.sign() * rise <= 0.0 }
 }
 
 /// The shadow price is that of the right-hand side, limit or not. Its sign tells which side of a chain binds.
@@ -95,45 +94,79 @@ fn of_controls<'a>(problem: &'a Problem, solution: &'a Solution) -> impl Iterato
 /// The elements of an indexed limit are told together, with the price of the dearest.
 fn told(problem: &Problem, solution: &Solution, group: &[Binding]) -> String {
     let dearest = group.iter().max_by(|a, b| a.worth.total_cmp(&b.worth)).unwrap_or(&group[0]);
-    let (term, kind) = (Term::limit(problem, dearest.name), dearest.kind);
-    let value =
-        dearest.value.map(|value| format!(" of {}", term.amount(&rounded(value, 4)))).unwrap_or_default();
-    let element = |binding: &Binding| problem.glossary.element(binding.name).to_owned();
-    let (subject, it) = match group {
-        [_] => (format!("{} reaches its {kind}{value}", term.called()), "it".to_owned()),
-        _ => {
-            let (family, all) =
-                (Term::limit(problem, stem(dearest.name)).called(), list(group.iter().map(element)));
-            (
-                format!("{family} reaches its {kind} for {all}"),
-                format!("it for {}, where that matters most,", element(dearest)),
-            )
-        }
-    };
-    let (objective, gains) =
-        (Term::objective(problem), if problem.sense == Sense::Minimize { "lowers" } else { "raises" });
-    // A whole unit is no small change to a limit such as 0.1, and a small fraction of a life is hard to picture.
-    let step = match dearest.value.map(f64::abs) {
-        Some(size) if size > 0.0 && size < 2.0 => 10f64.powf(size.log10().floor() - 1.0),
-        _ => 1.0,
-    };
-    let [step_figure, worth] = [step, step * dearest.worth].map(|figure| rounded(figure, 2));
-    let is_slight = step == 1.0 && dearest.worth < 0.1 && solution.objective.abs() > 100.0;
-    let inverse = if is_slight {
-        format!(", or 1 for every {}", rounded(1.0 / dearest.worth, 2))
+    let element = |binding: &Binding| element_name(problem, binding.name);
+    let (subject, whose) = if let [only] = group {
+        let term = Term::limit(problem, only.name);
+        let value = only.value.map(|value| format!(" of {}", term.amount(&rounded(value, 4))));
+        (
+            format!(
+                "{} {}{}",
+                term.called(),
+                only.verb(),
+                value.filter(|_| !only.runs_out()).unwrap_or_default()
+            ),
+            String::new(),
+        )
     } else {
-        String::new()
+        let (family, all) =
+            (Term::limit(problem, stem(dearest.name)).called(), list(group.iter().map(element)));
+        (
+            format!("{family} {} for {all}", dearest.verb()),
+            format!(" for {}, where it counts most,", element(dearest)),
+        )
     };
     capitalised(&match dearest.worth {
         0.0 => format!("{subject}, but easing that gains nothing."),
         price if !price.is_finite() => format!("{subject}, which has no definite price."),
-        _ => format!(
-            "{subject}. {} {it} by {step_figure} {gains} {} by {}{inverse}.",
-            capitalised(dearest.easing),
-            objective.called(),
-            objective.amount(&worth)
-        ),
+        _ => format!("{subject}. {}", dearest.price_in_words(problem, solution, &whose)),
     })
+}
+
+impl Binding<'_> {
+    /// Whether it is a stock that must not go below 0, so that a lower limit is more of it.
+    fn runs_out(&self) -> bool {
+        !self.rises && self.value == Some(0.0) && self.kind == "minimum"
+    }
+
+    fn verb(&self) -> String {
+        if self.runs_out() { "runs out".to_owned() } else { format!("reaches its {}", self.kind) }
+    }
+
+    /// `One more lowers the objective by 26.`
+    fn price_in_words(&self, problem: &Problem, solution: &Solution, whose: &str) -> String {
+        // A whole unit is no small change to a limit such as 0.1.
+        let small = self.value.map(f64::abs).filter(|&size| size > 0.0 && size < 2.0);
+        let step = small.map_or(1.0, |size| 10f64.powf(size.log10().floor() - 1.0));
+        let change = match (small, self.rises, self.runs_out()) {
+            (_, _, true) => "One more at the start".to_owned(),
+            (None, rises, _) => format!("One {}", if rises { "more" } else { "less" }),
+            (Some(_), rises, _) => {
+                format!("{} it by {}", if rises { "Raising" } else { "Lowering" }, rounded(step, 2))
+            }
+        };
+        // A small fraction of a life is hard to picture.
+        let is_slight = small.is_none() && self.worth < 0.1 && solution.objective.abs() > 100.0;
+        let inverse = if is_slight {
+            format!(", or 1 for every {}", rounded(1.0 / self.worth, 2))
+        } else {
+            String::new()
+        };
+        let (objective, gains) =
+            (Term::objective(problem), if problem.sense == Sense::Minimize { "lowers" } else { "raises" });
+        format!(
+            "{change}{whose} {gains} {} by {}{inverse}.",
+            objective.called(),
+            objective.amount(&in_decimals(step * self.worth))
+        )
+    }
+}
+
+/// A price to two digits, with no exponent unless it is minute.
+fn in_decimals(price: f64) -> String {
+    match price {
+        1e-8..1e-4 => format!("{price:.*}", (1.0 - price.log10().floor()) as usize),
+        _ => rounded(price, 2),
+    }
 }
 
 pub fn conflicts(problem: &Problem, solution: &Solution) -> Vec<String> {

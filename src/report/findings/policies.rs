@@ -48,7 +48,7 @@ pub fn comparison(problem: &Problem, solution: &Solution) -> Vec<Part> {
     let (none, written): (Vec<_>, Vec<_>) = solution.policies.iter().partition(|(name, _)| *name == "none");
     let shown = written.iter().take(MOST_ROWS - none.len()).chain(&none).copied();
     let mut table = Table {
-        header: ["", &Term::objective(problem).title_with_unit(), "The plan gains", "Breaks"]
+        header: ["", &Term::objective(problem).title_with_unit(), "The plan gains", "Limits broken"]
             .map(String::from)
             .into(),
         rows: [own].into_iter().chain(shown.map(row)).collect(),
@@ -71,16 +71,7 @@ fn gain(solution: &Solution, policy: &PolicyGain) -> String {
 }
 
 fn broken(problem: &Problem, policy: &PolicyGain) -> String {
-    let mut limits: Vec<String> = Vec::new();
-    for family in families(&policy.violates) {
-        // The bounds of an indexed state are one limit too.
-        let stem = family.name.split_once('[').map_or(family.name, |(stem, _)| stem);
-        let called = Term::limit(problem, stem).called();
-        if !limits.contains(&called) {
-            limits.push(called);
-        }
-    }
-    list(limits)
+    list(families(&policy.violates).iter().map(|family| Term::limit(problem, family.name).called()))
 }
 
 /// Says which policies take which controls from the plan, so that the gain is not due to those.

@@ -5,10 +5,10 @@ use crate::model::Problem;
 use crate::report::findings::{Findings, Outcome, Part, PlanTable, Section, Table};
 use crate::report::folder::names::MARK;
 use crate::report::pictures::Picture;
-use crate::report::words::{escape, title};
+use crate::report::words::{escape, list, title};
 
 /// A table with more rows starts folded.
-const ROWS_UNFOLDED: usize = 40;
+const ROWS_UNFOLDED: usize = 24;
 const LINES_A_SECTION: usize = 100;
 /// So few that the cards fit on the first screen.
 const LINES_A_CARD: usize = 13;
@@ -17,7 +17,7 @@ const SENTENCES_A_CARD: usize = 5;
 pub struct Page(String);
 
 impl Page {
-    /// Starts with the problem's title, description and source.
+    /// Starts with the problem's title, description and source, and how this run departs from it.
     pub fn new(problem: &Problem) -> Self {
         let title = escape(title(problem));
         let mut page = Self(format!(
@@ -28,6 +28,13 @@ impl Page {
         ));
         problem.description.iter().for_each(|description| page.element("p", description));
         problem.source.iter().for_each(|source| page.element("p", &format!("Source: {source}")));
+        let changes = list(problem.overrides.iter().map(|(name, value)| format!("{name} = {value}")));
+        if !changes.is_empty() {
+            page.element("p", &format!("Changed for this run: {changes}."));
+        }
+        if let Some(kept) = &problem.kept {
+            page.element("p", &format!("The first part of the plan is kept from {}.", kept.file));
+        }
         page.0 += "</header>\n<main>\n";
         page
     }
@@ -44,7 +51,7 @@ impl Page {
         self.element("p", text);
     }
 
-    /// A heading that starts a new sheet of paper.
+    /// A heading that sets what follows apart from all before it.
     pub fn chapter(&mut self, text: &str) {
         self.0 += &format!("<h2 class=\"chapter\">{}</h2>\n", escape(text));
     }

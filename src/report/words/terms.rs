@@ -91,9 +91,13 @@ impl Term {
         }
     }
 
-    /// `3,000 beds`
+    /// `3,000 beds`, or `0.4 (share of contacts)`.
     pub fn amount(&self, number: &str) -> String {
-        self.unit.as_ref().map_or_else(|| number.to_owned(), |unit| format!("{number} {unit}"))
+        match &self.unit {
+            Some(unit) if unit.contains(" of ") => format!("{number} ({unit})"),
+            Some(unit) => format!("{number} {unit}"),
+            None => number.to_owned(),
+        }
     }
 
     /// What a rate adds up to: `people` for `people a day`, if time is counted in days.

@@ -23,7 +23,12 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(figure: &Figure, cell_width: f64) -> Self {
-        let ceiling = if figure.panels.len() == 1 { 280.0 } else { 200.0 };
+        // Many panels are lower, so that a figure fits a printed page.
+        let ceiling = match figure.panels.len() {
+            1 => 220.0,
+            2..=4 => 190.0,
+            _ => 130.0,
+        };
         let height = (0.5 * cell_width).clamp(84.0, ceiling).round();
         let mut frame =
             Self { indent: 0.0, cell_width, height, height_beneath: (0.42 * height).max(72.0).round() };

@@ -27,7 +27,7 @@ pub fn draw(drawing: &mut Drawing, strips: &Strips, cell: &Area, indent: f64) ->
     let values = strips.rows.iter().flat_map(|(_, values)| values.iter().copied());
     let range = span(values.chain([0.0])).filter(|(low, high)| low < high);
     let scale = Axis::new(range.unwrap_or((0.0, 1.0)), false);
-    let tallest = if cell.width() > 600.0 { 500.0 } else { 260.0 };
+    let tallest = if cell.width() > 600.0 { 480.0 } else { 130.0 };
     let height = (16.0 * strips.rows.len() as f64).clamp(80.0, tallest);
     let top = cell.top + SCALE_HEIGHT + LINE + 8.0;
     let area = Area { left: cell.left + indent, top, right: cell.right - 4.0, bottom: top + height };

@@ -98,6 +98,7 @@ fn check(problem: &Problem) {
         absent: None,
         logarithms: Logarithms::find(problem, &positive, guess),
         corners: Corners::find(problem),
+        floats: false,
     };
     let timeline = guess.timeline.clone();
     let mesh = if problem.discrete { Mesh::steps(timeline) } else { Mesh::uniform(timeline, 20) };

@@ -44,8 +44,7 @@ pub struct Walk<'p> {
     integral_reach: Vec<f64>,
     /// The functionals taken at one time that are still ahead, the nearest last.
     pending: Vec<(f64, usize)>,
-    /// How many steps have been cut short at the change of a condition.
-    cuts: usize,
+    cuts: crossing::Cuts,
 }
 
 impl<'p> Walk<'p> {
@@ -99,7 +98,7 @@ impl<'p> Walk<'p> {
             functionals: vec![f64::NAN; problem.functionals.len()],
             integral_reach: vec![0.0; program.integrals.len()],
             pending,
-            cuts: 0,
+            cuts: Default::default(),
         })
     }
 

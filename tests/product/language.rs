@@ -58,6 +58,21 @@ fn both_methods_take_a_condition_on_time_whose_other_branch_is_undefined() {
     }
 }
 
+/// x must be under 100 for a moment, so u is 100/400.1 until then, and 1 after.
+#[test]
+fn a_limit_may_lapse() {
+    let text = ramp("u") + CONTROLLED + "constraints.c = 'x <= if(400 < t < 400.1, 100, inf)'";
+    let expected = 0.5 * 100.0_f64.powi(2) / 400.1 - 100.0 - 0.5 * 599.9;
+    assert_close(number(&run("solve", &text, &[])["objective"]), expected, 1e-4);
+}
+
+#[test]
+fn a_state_that_creeps_over_its_threshold_does_not_stall() {
+    let text =
+        ramp("1e-9").replace("initial = 0", "initial = 1") + "outputs.above = 'integral(x > 1 + 5e-7)'";
+    assert_close(number(&run("simulate", &text, &[])["outputs"]["above"]), 500.0, 1e-6);
+}
+
 #[test]
 fn a_condition_on_a_state_is_located() {
     assert_close(number(&run("simulate", &ramp("if(x < 123.4, 1, 0.5)"), &[])["outputs"]["x"]), 561.7, 1e-11);

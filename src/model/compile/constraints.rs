@@ -2,6 +2,7 @@
 
 use super::Builder;
 use super::context::{Context, Lowered, Role, Uses};
+use super::lapses::keep_finite;
 use super::lower::Lowering;
 use crate::expr::{Comparator, Form, Syntax};
 use crate::model::document::{Entry, Kind, Place, Text, Value};
@@ -154,6 +155,7 @@ impl<'a> Builder<'a> {
             }
             is_finite
         });
+        sides.iter_mut().for_each(|side| keep_finite(&mut self.graph, side));
         outcome.map(|()| sides)
     }
 

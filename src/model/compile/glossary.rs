@@ -20,7 +20,7 @@ const TITLED_TABLES: [&str; 4] = ["sets", "constraints", "outputs", "policies"];
 impl<'a> Builder<'a> {
     pub(super) fn read_glossary(&mut self) -> Glossary {
         let mut glossary = Glossary::default();
-        for kind in [NameKind::State, NameKind::Control] {
+        for kind in [NameKind::State, NameKind::Control, NameKind::Definition] {
             for name in self.names.of_kind(kind) {
                 let sets = self.names[name].sets.iter().map(|&set| self.sets[set].set.clone());
                 glossary.sets.insert(self.names[name].name.to_owned(), sets.collect());

@@ -23,6 +23,7 @@ mod horizon;
 mod indices;
 mod jumps;
 mod lags;
+mod lapses;
 mod levels;
 mod lower;
 mod names;

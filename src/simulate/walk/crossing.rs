@@ -10,17 +10,35 @@ const PRECISION: f64 = 1e-13;
 /// The steps that one simulation may cut short. A change takes about three.
 const MOST_CUTS: usize = 300_000;
 
+/// A state that grazes its threshold may pass it in the interpolant and not in a short step, or move
+/// by less than rounding. So each step that is cut in vain coarsens the search by this factor.
+const WIDENING: f64 = 4.0;
+
+/// How many steps have been cut short.
+#[derive(Default)]
+pub struct Cuts {
+    all: usize,
+    /// How many of the last steps, in a row, fell short of the change that they were cut for.
+    in_vain: i32,
+}
+
 impl Walk<'_> {
     /// Takes one step, which ends at `limit`, or before it, or just past the first change.
     pub(super) fn advance_to_change(&mut self, mut limit: f64) -> Outcome {
         let (from, start) = (self.integrator.time(), self.integrator.values().to_vec());
-        let instant = (PRECISION * self.timeline.length()).max(4.0 * f64::EPSILON * from.abs());
+        let finest = (PRECISION * self.timeline.length()).max(4.0 * f64::EPSILON * from.abs());
+        let (instant, earlier_cuts) = (finest * WIDENING.powi(self.cuts.in_vain), self.cuts.all);
         loop {
             self.advance(limit)?;
             let (to, change) = (self.integrator.time(), self.first_change(from, instant));
-            let Some(change) = change.filter(|&change| change < to - 2.0 * instant) else { return Ok(()) };
-            self.cuts += 1;
-            if self.cuts > MOST_CUTS {
+            let Some(change) = change.filter(|&change| change < to - 2.0 * instant) else {
+                let was_sought = change.is_some() || self.cuts.all > earlier_cuts;
+                let is_in_vain = was_sought && !self.system.has_crossed(to, self.integrator.values());
+                self.cuts.in_vain = if is_in_vain { self.cuts.in_vain + 1 } else { 0 };
+                return Ok(());
+            };
+            self.cuts.all += 1;
+            if self.cuts.all > MOST_CUTS {
                 return Err(SimulationError::Stalled {
                     state: "a condition on the states".to_owned(),
                     time: from,

@@ -6,6 +6,7 @@ use crate::report::plot::drawing::{Anchor, Area, Drawing, Point, Shape};
 use crate::report::plot::{Diagram, Link, Pattern, Pen, palette};
 
 const BOX_HEIGHT: f64 = 32.0;
+const PADDING: f64 = 12.0;
 /// The distance between ranks across the page, at least and at most. With less, they run down it.
 const PITCH: (f64, f64) = (120.0, 220.0);
 /// The distance between boxes that stand over each other.
@@ -17,6 +18,8 @@ const BOWS: [f64; 11] = [0.0, -18.0, 18.0, -44.0, 44.0, -70.0, 70.0, -96.0, 96.0
 const DIRECTIONS: [Point; 8] =
     [(0.0, 1.0), (0.0, -1.0), (1.0, 0.0), (-1.0, 0.0), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7)];
 const LABEL_WIDTH: f64 = 130.0;
+/// The extra length that counts as one unit of clutter.
+const DETOUR: f64 = 12.0;
 const POINTS: usize = 48;
 
 /// What has been placed, with the first rank at a height near 0.
@@ -105,12 +108,16 @@ fn place_boxes(diagram: &Diagram, cell: &Area) -> Vec<Area> {
             .for_each(|(place, peer)| across[peer.1] = place as f64 - 0.5 * (peers.len() - 1) as f64);
         breadth = breadth.max(peers.len());
     }
-    let is_level = cell.width() / depth as f64 >= PITCH.0;
+    let widest = HEADING.widest(&diagram.boxes) + PADDING;
+    let is_level = cell.width() / depth as f64 >= PITCH.0.max(widest + STUB) || breadth > depth;
     let pitch = (cell.width() / if is_level { depth } else { breadth } as f64).min(PITCH.1);
     let area = |((name, rank), across): ((&String, usize), f64)| {
         let (x, y) =
             if is_level { (rank as f64 - 0.5 * (depth - 1) as f64, across) } else { (across, rank as f64) };
-        let width = (HEADING.width(name) + 16.0).max(44.0).min(pitch * if is_level { 0.6 } else { 0.85 });
+        let width = (HEADING.width(name) + PADDING)
+            .max(44.0)
+            .min(pitch - if is_level { STUB } else { PADDING })
+            .max(PADDING);
         around((cell.centre().0 + x * pitch, y * ROW_PITCH), width, BOX_HEIGHT)
     };
     diagram.boxes.iter().zip(ranks).zip(across).map(area).collect()
@@ -139,7 +146,12 @@ impl Sketch {
                 .filter(|&&point| self.is_off_page(point.0) || self.is_on_other_box(link, point))
                 .count();
             let is_near = |a: Point| self.paths.iter().flatten().any(|b| (a.0 - b.0).hypot(a.1 - b.1) < 8.0);
-            100 * hidden
+            // A crossing is better than a long way round.
+            let span = |(a, b): (&Point, &Point)| (a.0 - b.0).hypot(a.1 - b.1);
+            let length: f64 = path.iter().zip(path.iter().skip(1)).map(span).sum();
+            let detour = length - path.first().zip(path.last()).map_or(0.0, span);
+            (detour / DETOUR) as usize
+                + 100 * hidden
                 + path.iter().filter(|&&point| is_near(point)).count() * POINTS / path.len().max(1) / 4
         };
         self.paths.push(clearest(candidates.into_iter().map(outside_ends), clutter).unwrap_or_default());

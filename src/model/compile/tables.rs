@@ -12,7 +12,7 @@ use crate::model::data::{
     Account, Combine, Condition, DataError, DecimalMark, Labels, Request, Sample, Selection, Table,
     WeekSystem, read_labels, read_values,
 };
-use crate::model::document::{Kind, Value};
+use crate::model::document::{Entry, Kind, Value};
 
 const SET_KEYS: [&str; 6] = ["csv", "file", "sheet", "where", "except", "value"];
 const VALUE_KEYS: [&str; 5] = ["index", "combine", "fill", "missing", "decimal"];
@@ -73,7 +73,7 @@ impl<'a> Builder<'a> {
         let weights = weights.as_ref().map(|(table, request)| (&**table, request));
         let (numbers, accounts) = read_values((&table, &request), &sets, weights)
             .map_err(|diagnostic| self.findings.data_error(value.place, diagnostic))?;
-        let name = &self.key_holding(value, context);
+        let name = &self.key_holding(value);
         let mut accounts = accounts.into_iter();
         accounts.next().into_iter().for_each(|account| self.record(value, name, account));
         for (weights, account) in value.get("weights").into_iter().zip(accounts) {
@@ -82,16 +82,19 @@ impl<'a> Builder<'a> {
         Ok(numbers)
     }
 
-    /// What an account calls `value`: `N`, or `S[age].initial`.
-    fn key_holding(&self, value: &Value, context: &Context<'a>) -> String {
-        let entries =
-            ["states", "controls", "variables"].into_iter().flat_map(|table| self.sections.table(table));
-        let mut fields = entries
-            .flat_map(|entry| entry.value.as_table().into_iter().flatten().map(move |field| (entry, field)));
-        match fields.find(|(_, field)| std::ptr::eq(&field.value, value)) {
-            Some((entry, field)) => format!("{}.{}", entry.key, field.key),
-            None => context.overriding.map_or("a value", |(name, _)| self.names[name].name).to_owned(),
-        }
+    /// What an account calls `value`: `N[age]`, or `S[age].initial`.
+    fn key_holding(&self, value: &Value) -> String {
+        let tables = ["parameters", "define", "states", "controls", "variables"]
+            .map(|table| self.sections.table(table));
+        let staged =
+            ["parameters", "define", "controls"].into_iter().flat_map(|table| self.sections.in_stages(table));
+        let key = |entry: &Entry| {
+            let field = entry.value.as_table()?.iter().find(|field| std::ptr::eq(&field.value, value));
+            let own = || std::ptr::eq(&entry.value, value).then(|| entry.key.clone());
+            field.map(|field| format!("{}.{}", entry.key, field.key)).or_else(own)
+        };
+        let mut entries = tables.into_iter().flatten().chain(staged.map(|(_, entry)| entry));
+        entries.find_map(key).unwrap_or_else(|| "a value".to_owned())
     }
 
     /// The labels of the set `name`, from the file that `value` names.

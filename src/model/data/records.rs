@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::labels::{as_r_column, loosely};
 use super::request::setting;
 use super::table::Row;
-use super::words::is_prose;
+use super::words::{is_footnote, is_prose};
 use super::{Read, Table};
 use crate::model::Diagnostic;
 use crate::model::spelling::list;
@@ -62,9 +62,14 @@ fn is_aside(cell: &str) -> bool {
 impl<'t> Records<'t> {
     /// The rows of data under the header that has the most of `headings`.
     pub fn new(table: &'t Table, headings: &[&str]) -> Read<Self> {
-        let header = table.header_with(headings).or_else(|| {
-            let header = table.likely_header();
-            header.filled().next().is_some_and(|(column, _)| !header.is_datum(column)).then_some(header)
+        let likely = table.likely_header();
+        // The rows of a long table hold the labels that a wide one has as headings.
+        let is_data = |row: Row<'_>| {
+            let is_value = |(column, cell)| row.is_datum(column) && !headings.contains(&cell);
+            likely.index < row.index && likely.width() >= row.width() && row.filled().any(is_value)
+        };
+        let header = table.header_with(headings).filter(|&row| !is_data(row)).or_else(|| {
+            likely.filled().next().is_some_and(|(column, _)| !likely.is_datum(column)).then_some(likely)
         });
         let header = header.ok_or_else(|| {
             let example = headings.first().unwrap_or(&"time");
@@ -83,13 +88,7 @@ impl<'t> Records<'t> {
     pub fn under(header: Row<'t>, is_wanted: impl Fn(Row<'t>) -> bool) -> Self {
         let mut rows: Vec<Row<'t>> =
             header.below().filter(|&row| is_wanted(row) || !row.is_remark()).collect();
-        let telling =
-            rows.first().and_then(|first| (0..first.width()).find(|&column| first.is_datum(column)));
-        let is_data = |&row: &Row<'t>| is_wanted(row) || telling.is_none_or(|column| row.is_datum(column));
-        let tail = rows.iter().rposition(is_data).map_or(0, |last| last + 1);
-        let footnote =
-            rows[tail..].iter().position(|row| row.filled().take(1).any(|(_, cell)| is_prose(cell)));
-        rows.truncate(footnote.map_or(rows.len(), |first| tail + first));
+        rows.truncate(first_footnote(&rows, is_wanted).unwrap_or(rows.len()));
         let shift = match &header.table.filtered {
             Some(filtered) => filtered.shift,
             None => usize::from(starts_with_names(header, &rows)),
@@ -201,6 +200,17 @@ impl<'t> Records<'t> {
         let width = self.header.width() + self.shift;
         rows.find(|row| row.width() > width).map_or(Ok(()), |row| Err(too_wide(row, width)))
     }
+}
+
+/// The first row of prose after the last row that is laid out as the first is, or that `is_wanted`.
+fn first_footnote<'t>(rows: &[Row<'t>], is_wanted: impl Fn(Row<'t>) -> bool) -> Option<usize> {
+    let first = *rows.first()?;
+    let telling = (0..first.width()).find(|&column| first.is_datum(column))?;
+    let opening = |row: Row<'t>| row.filled().next().map_or("", |(_, cell)| cell);
+    // `Source: a survey, 2021` may have a number where the data do.
+    let is_cited = |row: Row<'t>| is_footnote(opening(row)) && !is_footnote(opening(first));
+    let tail = rows.iter().rposition(|&row| is_wanted(row) || (row.is_datum(telling) && !is_cited(row)))? + 1;
+    Some(tail + rows[tail..].iter().position(|&row| is_prose(opening(row)))?)
 }
 
 /// Whether the rows are as R's `write.table` writes them, with a name or a number for which

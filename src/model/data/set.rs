@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::labels::{loosely, whole_number};
 use super::request::setting;
 use super::table::Row;
-use super::words::{is_prose, is_total};
+use super::words::{is_footnote, is_prose, is_total};
 use super::{Account, Read, Records, Request, Table};
 use crate::model::limits::MAX_NAME_LENGTH;
 use crate::model::spelling::list;
@@ -49,9 +49,11 @@ pub fn read_labels(table: &Table, request: &Request) -> Read<(Vec<String>, Accou
 /// not among rows of words and numbers.
 fn is_aside(row: Row<'_>, header: Row<'_>) -> bool {
     let first = row.filled().next().map_or("", |(_, cell)| cell);
-    let is_marked = first.starts_with(['#', '*']) || first.contains(": ");
+
     let is_short = row.filled().count() == 1 && header.filled().count() > 1;
-    is_marked || (is_short && is_prose(first)) || row.filled().eq(header.filled())
+    (is_footnote(first) && (is_short || row.width() < header.width().max(2)))
+        || (is_short && is_prose(first))
+        || row.filled().eq(header.filled())
 }
 
 fn only_text_column(records: &Records<'_>) -> Read<usize> {

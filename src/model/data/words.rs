@@ -14,6 +14,7 @@ pub struct Meaning(&'static str);
 
 impl Meaning {
     pub const YEAR: Self = Self("year yr epiyear isoyear mmwryear jahr meldejahr anno année annee año ano");
+    pub const DATE: Self = Self("date datum meldedatum data fecha jour");
     pub const MONTH: Self = Self("month monat mese mois mes");
     pub const WEEK: Self = Self(
         "week weeks wk epiweek isoweek mmwrweek yearweek kw mw woche meldewoche kalenderwoche settimana \
@@ -67,12 +68,16 @@ pub fn is_total(cell: &str) -> bool {
     matches!(cell, "0+" | "00+") || (may_be && is_among(&bare(cell), TOTALS))
 }
 
-/// Whether `cell` reads like a footnote: `Source: …`, `* provisional`, or a sentence.
+/// Whether `cell` is marked as a footnote, as `Source: …` and `* provisional` are.
+pub fn is_footnote(cell: &str) -> bool {
+    cell.contains(char::is_alphabetic)
+        && (cell.contains(": ") || cell.ends_with(':') || cell.starts_with(['*', '†', '©', '#']))
+}
+
+/// Whether `cell` is a footnote, or may be a sentence.
 pub fn is_prose(cell: &str) -> bool {
-    let words = cell.split_whitespace().filter(|word| word.contains(char::is_alphabetic)).count();
-    words >= 3
-        || (words > 0
-            && (cell.contains(": ") || cell.ends_with(':') || cell.starts_with(['*', '†', '©', '#'])))
+    is_footnote(cell)
+        || cell.split_whitespace().filter(|word| word.contains(char::is_alphabetic)).count() >= 3
 }
 
 /// Whether `cell` is a name that a program gave for want of one: `V3`, `X3`, `[3,]`, `Unnamed: 3` or `3`.

@@ -1,6 +1,7 @@
 //! The loader, from text to a `Problem` or to its errors.
 
 mod conditions;
+mod data;
 mod errors;
 mod flows;
 mod indices;

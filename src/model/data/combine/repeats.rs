@@ -163,7 +163,7 @@ impl Turns {
             }
             overall += (value - points[k.saturating_sub(1)].1).abs();
         }
-        let vary = within > 0.0 && 3 * latest.len() <= 2 * cells.len();
+        let vary = within > 0.0 && cells.len() >= 2 * latest.len();
         Some(Self { first_return: first_return?, vary, is_rough: vary && overall > 3.0 * within })
     }
 }

@@ -1,11 +1,11 @@
-//! The layout of a vector or a matrix that has no labels, or has them only in its header.
+//! The layout of a vector or a matrix that has no labels, or has them along one side only.
 
 use super::axis::Way;
 use super::matching::Matcher;
 use super::{Axis, Layout};
 use crate::model::data::labels::whole_number;
 use crate::model::data::table::Row;
-use crate::model::data::words::{is_missing, is_placeholder};
+use crate::model::data::words::is_placeholder;
 use crate::model::data::{Account, Labels, Records, Request, Table};
 use crate::model::spelling::list;
 
@@ -13,6 +13,8 @@ use crate::model::spelling::list;
 struct Grid<'t> {
     records: Records<'t>,
     columns: Vec<usize>,
+    /// The column of text in front of them, if there is one.
+    labels: Option<usize>,
 }
 
 impl<'t> Layout<'t> {
@@ -45,18 +47,15 @@ impl<'t> Layout<'t> {
 impl<'t> Grid<'t> {
     /// With the first row and the first column as numbers, and as names where they look like them.
     fn readings(table: &'t Table) -> impl Iterator<Item = Self> {
-        let is_plain = |row: &Row<'_>| {
-            let is_number = |(column, cell)| {
-                row.is_number(column) || is_placeholder(cell) || table.is_filtered_by(column)
-            };
-            !row.is_remark()
-                && row.filled().all(is_number)
-                && row.filled().any(|(column, _)| row.is_number(column))
+        let first_with = move |texts: usize| {
+            table.rows().find(|&row| {
+                row.filled().any(|(column, _)| row.is_number(column)) && text_columns(row).count() == texts
+            })
         };
-        let first = table.rows().find(is_plain);
-        let above =
-            first.map(|first| first.index.checked_sub(1).map_or(table.no_header(), |above| table.row(above)));
-        let headers = above.into_iter().chain(first.filter(|&row| is_counting(row)));
+        let headers = [0, 1].into_iter().filter_map(first_with).flat_map(move |first| {
+            let above = first.index.checked_sub(1).map_or(table.no_header(), |above| table.row(above));
+            [above].into_iter().chain(is_counting(first).then_some(first))
+        });
         headers.flat_map(|header| {
             [false, true].into_iter().filter_map(move |is_numbered| Self::new(header, is_numbered))
         })
@@ -73,21 +72,29 @@ impl<'t> Grid<'t> {
             (records.counts_rows(first) && is_placeholder(records.heading(first)))
                 .then(|| columns.remove(0))?;
         }
-        let is_unlabelled = |(column, cell): (usize, &str)| {
-            let is_inside = columns.binary_search(&column).is_ok();
-            is_inside || is_placeholder(cell) || is_missing(cell) || header.table.is_filtered_by(column)
-        };
-        let is_bare = records.rows.iter().all(|row| row.filled().all(is_unlabelled));
-        (is_bare && !columns.is_empty()).then_some(Self { records, columns })
+        let first = *columns.first()?;
+        let mut texts = records
+            .rows
+            .iter()
+            .flat_map(|&row| text_columns(row))
+            .filter(|column| columns.binary_search(column).is_err());
+        let labels = texts.next();
+        let is_grid =
+            texts.all(|column| Some(column) == labels) && labels.is_none_or(|labels| labels < first);
+        drop(texts);
+        is_grid.then_some(Self { records, columns, labels })
     }
 
     fn headings(&self) -> impl Iterator<Item = &'t str> {
         self.columns.iter().map(|&column| self.records.heading(column))
     }
 
-    /// Whether the row above the numbers is a title, or names the columns only by their places.
-    fn is_unheaded(&self) -> bool {
-        self.headings().any(str::is_empty) || self.headings().all(is_placeholder)
+    /// Whether the row above the numbers is a title or a comment, or names the columns only by their places.
+    fn is_unheaded(&self, matcher: &Matcher<'_>) -> bool {
+        let header = self.records.header;
+        let is_title = header.cell(0).starts_with('#') || self.headings().any(str::is_empty);
+        let has_labels = header.filled().any(|(_, cell)| matcher.spelt(cell).is_some());
+        self.headings().all(is_placeholder) || (is_title && !has_labels)
     }
 
     fn axis(&self, way: Way, texts: &[&str], matcher: &Matcher<'_>, request: &Request) -> Axis {
@@ -122,13 +129,14 @@ impl<'t> Grid<'t> {
         request: &Request,
     ) -> Option<(Vec<Axis>, String)> {
         let way = match (self.records.rows.len(), &self.columns[..], &request.value) {
+            _ if self.labels.is_some() => return None,
             (_, &[column], Some(heading)) if self.records.require(heading).ok() == Some(column) => Way::Down,
             (_, [_], None) => Way::Down,
-            (1, _, None) if self.is_unheaded() => Way::Across,
+            (1, _, None) if self.is_unheaded(matcher) => Way::Across,
             _ => return None,
         };
         let (axis, order) = self.in_order(way, matcher, bands, request)?;
-        Some((vec![axis], format!("it has no labels, so it is read by position, as {order}")))
+        Some((vec![axis], format!("the numbers have no labels, and are read by position, as {order}")))
     }
 
     fn matrix(
@@ -140,30 +148,48 @@ impl<'t> Grid<'t> {
     ) -> Option<(Vec<Axis>, String)> {
         let headings: Vec<&str> = self.headings().collect();
         let headed = self.axis(Way::Across, &headings, across, request);
-        if request.value.is_some() {
-            None
-        } else if headed.is_complete() {
-            let is_square = down.labels.iter().eq(across.labels.iter());
-            let (rows, order) = match is_square {
-                true if self.records.rows.len() != headings.len() => return None,
-                true => (self.axis(Way::Down, &headings, down, request), list(headings)),
-                false => self.in_order(Way::Down, down, bands, request)?,
-            };
-            Some((
-                vec![rows, headed],
-                format!("its rows have no labels, so they are read by position, as {order}"),
-            ))
-        } else if self.is_unheaded() {
-            let (rows, order) = self.in_order(Way::Down, down, bands, request)?;
-            let (columns, _) = self.in_order(Way::Across, across, bands, request)?;
-            Some((
-                vec![rows, columns],
-                format!("it has no labels, so it is read by position, with the rows as {order}"),
-            ))
-        } else {
-            None
+        // In a square matrix, the side without labels is in the order of the side that has them.
+        let following = |way: Way, matcher: &Matcher<'_>, texts: &[&str]| {
+            if !down.labels.iter().eq(across.labels.iter()) {
+                return self.in_order(way, matcher, bands, request);
+            }
+            let is_square = self.records.rows.len() == self.columns.len();
+            is_square.then(|| (self.axis(way, texts, matcher, request), list(texts.iter().copied())))
+        };
+        match self.labels {
+            _ if request.value.is_some() => None,
+            None if headed.is_complete() => {
+                let (rows, order) = following(Way::Down, down, &headings)?;
+                Some((
+                    vec![rows, headed],
+                    format!("the rows have no labels, and are read by position, as {order}"),
+                ))
+            }
+            _ if !self.is_unheaded(across) => None,
+            Some(column) => {
+                let labels: Vec<&str> = self.records.rows.iter().map(|row| row.cell(column)).collect();
+                let (columns, order) = following(Way::Across, across, &labels)?;
+                let note = format!("the columns have no labels, and are read by position, as {order}");
+                Some((vec![self.axis(Way::Down, &labels, down, request), columns], note))
+            }
+            None => {
+                let (rows, order) = self.in_order(Way::Down, down, bands, request)?;
+                let (columns, _) = self.in_order(Way::Across, across, bands, request)?;
+                Some((
+                    vec![rows, columns],
+                    format!("the numbers have no labels, and are read by position, with the rows as {order}"),
+                ))
+            }
         }
     }
+}
+
+/// The columns in which `row` has text that could be a label.
+fn text_columns(row: Row<'_>) -> impl Iterator<Item = usize> {
+    let is_text = move |&(column, cell): &(usize, &str)| {
+        !(row.is_number(column) || is_placeholder(cell) || cell == "NA" || row.table.is_filtered_by(column))
+    };
+    row.filled().filter(is_text).map(|(column, _)| column)
 }
 
 /// Whether `row` is like `0, 1, 2` or `5, 10, 15`, and so may be a header.

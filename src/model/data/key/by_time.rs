@@ -6,7 +6,7 @@ use super::matching::Matcher;
 use super::times::{Clock, Stamp};
 use super::{Axis, Entry, Layout};
 use crate::model::data::sample::Cell;
-use crate::model::data::table::Row;
+use crate::model::data::table::{Row, is_date};
 use crate::model::data::{Account, Labels, Read, Records, Request, SeriesUse, Table};
 use crate::model::spelling::list;
 
@@ -189,7 +189,7 @@ fn header_of_times<'t>(table: &'t Table, own: &[&str], request: &Request) -> Opt
         let [start, _, ..] = &stamps[..] else { return false };
         let names_a_series = || own.iter().any(|heading| header.column_headed(heading).is_some());
         let is_described = start.column > 0 && !first.is_datum(0) && !names_a_series();
-        (start.is_dated() || is_described)
+        (start.is_dated() || is_described || stamps.iter().all(|stamp| is_date(&stamp.text)))
             && !is_dated(first)
             && first.width() + 1 >= start.column
             && header.width() + 1 >= first.width()

@@ -9,7 +9,7 @@ use super::axis::{Axis, Way};
 use super::matching::{Fit, Matcher};
 use crate::model::data::request::{quoted, setting};
 use crate::model::data::table::Row;
-use crate::model::data::words::{Meaning, is_missing};
+use crate::model::data::words::{Meaning, is_footnote, is_missing};
 use crate::model::data::{Account, Read, Records, Request, Table};
 
 /// The rows under a possible header that are looked at for numbers.
@@ -40,8 +40,11 @@ pub fn header_with_labels<'t>(table: &'t Table, matcher: &Matcher<'_>) -> Option
     let mut best: Option<(Row<'t>, Fit)> = None;
     let mut widest_words = 0;
     for row in table.head() {
-        let cells: Vec<(usize, &str)> = row.filled().filter(|(_, cell)| matcher.may_match(cell)).collect();
-        let fit = matcher.keys(cells.iter().map(|&(_, cell)| cell), false).1;
+        let mut cells: Vec<(usize, &str)> =
+            row.filled().filter(|(_, cell)| matcher.may_match(cell)).collect();
+        let (keys, fit) = matcher.keys(cells.iter().map(|&(_, cell)| cell), false);
+        let mut keys = keys.iter();
+        cells.retain(|_| keys.next().is_some_and(|key| !key.positions.is_empty()));
         // Under a full row of headings, numbers are data even where they are also labels.
         let is_data =
             widest_words >= row.filled().count() && cells.iter().all(|&(column, _)| row.is_number(column));
@@ -58,10 +61,13 @@ pub fn header_with_labels<'t>(table: &'t Table, matcher: &Matcher<'_>) -> Option
 }
 
 fn heads_numbers(header: Row<'_>, headings: &[(usize, &str)]) -> bool {
-    let rows = header.below().take(SAMPLED_ROWS).filter(|row| !row.is_remark());
+    let is_data =
+        |row: &Row<'_>| !row.is_remark() && !row.filled().take(1).any(|(_, cell)| is_footnote(cell));
+    let rows = header.below().take(SAMPLED_ROWS).filter(is_data);
     // Where the corner cell is left out, the header sits one cell to the left.
-    let under =
-        |row: Row<'_>, column: usize| column + usize::from(column == 0 && row.width() > header.width());
+    let under = |row: Row<'_>, column: usize| {
+        column + usize::from(column == 0 && row.width() > header.width() && headings.len() == header.width())
+    };
     let cells = rows.flat_map(|row| headings.iter().map(move |&(column, _)| (row, under(row, column))));
     let cells = cells.filter(|&(row, column)| !is_missing(row.cell(column)));
     let (numbers, others): (Vec<_>, Vec<_>) = cells.partition(|&(row, column)| row.is_number(column));

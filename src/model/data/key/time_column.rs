@@ -25,7 +25,7 @@ impl Records<'_> {
             return Ok(column);
         }
         match self.dated_columns()[..] {
-            [] => Err(self.no_times()),
+            [] => self.numbered_dates_column().ok_or_else(|| self.no_times()),
             [column] => Ok(column),
             [one, other, ..] => {
                 let [one, other] = [one, other].map(|column| self.heading(column));
@@ -55,7 +55,10 @@ impl Records<'_> {
     /// The columns of dates, each once; or if there are none, those of weeks or months.
     fn dated_columns(&self) -> Vec<usize> {
         let first = self.rows[0];
-        let is_free = |&column: &usize| self.rows.iter().any(|row| row.cell(column) != first.cell(column));
+        let is_free = |&column: &usize| {
+            let mut cells = self.rows.iter().map(|row| row.cell(column));
+            cells.any(|cell| cell != first.cell(column) && cell.contains(char::is_numeric))
+        };
         let mut columns: Vec<usize> =
             (0..first.width()).filter(|&column| Stamp::at(first, column).is_dated()).collect();
         for is_better in [&is_free as &dyn Fn(&usize) -> bool, &|&column| is_date(first.cell(column))] {
@@ -65,6 +68,20 @@ impl Records<'_> {
         }
         columns.dedup_by(|a, b| self.rows.iter().all(|row| row.cell(*a) == row.cell(*b)));
         columns
+    }
+
+    /// The column of a spreadsheet's serial numbers or of dates such as 20210331, or else of whole years.
+    fn numbered_dates_column(&self) -> Option<usize> {
+        let is_large =
+            |column: usize| self.rows[0].cell(column).parse().is_ok_and(|number: f64| number > 20_000.0);
+        let mut dates =
+            self.headings().filter(|&(column, cell)| Meaning::DATE.is_in(cell) && is_large(column));
+        let is_yearly =
+            [Meaning::WEEK, Meaning::MONTH].into_iter().all(|meaning| self.column_meaning(meaning).is_none());
+        match (dates.next(), dates.next()) {
+            (None, _) => self.column_meaning(Meaning::YEAR).filter(|_| is_yearly),
+            (Some((column, _)), other) => other.is_none().then_some(column),
+        }
     }
 
     /// The first column of whole numbers whose heading has this meaning.
@@ -174,24 +191,15 @@ impl Records<'_> {
             true => (TimeUnit::Months, "month", 12.0),
             false => (TimeUnit::Weeks, "week", 52.0),
         };
-        let is_named =
-            Meaning::WEEK.is_in(heading) || Meaning::MONTH.is_in(heading) || request.weeks.is_some();
-        let is_turn =
-            |pair: &[f64]| pair[0].min(pair[1]) == 1.0 && (last..=last + 1.0).contains(&pair[0].max(pair[1]));
-        let is_whole_year = (1..=last as usize).all(|period| times.contains(&(period as f64)));
-        let year = self.column_meaning(Meaning::YEAR).filter(|&year| year != column);
-        let changes_year =
-            year.is_some_and(|year| self.rows.iter().any(|row| row.cell(year) != self.rows[0].cell(year)));
+        let is_named = Meaning::WEEK.is_in(heading) || Meaning::MONTH.is_in(heading);
         let are_periods = times.iter().all(|time| time.fract() == 0.0 && (1.0..=last + 1.0).contains(time));
-        let wraps = are_periods
-            && ((times.windows(2).any(is_turn) && (is_named || year.is_some()) && !is_whole_year)
-                || (is_named && changes_year));
+        let year = self.column_meaning(Meaning::YEAR).filter(|&year| year != column && are_periods);
+        let changes = |year: usize| self.rows.iter().any(|row| row.cell(year) != self.rows[0].cell(year));
+        let are_of_a_year = year.is_some_and(|year| calendar.start_date.is_some() || changes(year));
         let counted_in = calendar.unit.or(calendar.start_date.map(|_| TimeUnit::Days));
-        let is_dated = are_periods && year.is_some() && calendar.start_date.is_some();
-        if !(wraps
-            || request.weeks.is_some()
-            || is_named && (is_dated || counted_in.is_some_and(|counted| counted != unit)))
-        {
+        let is_other_unit = counted_in.is_some_and(|counted| counted != unit);
+        let is_misfit = request.weeks.is_some() || (is_named && (are_of_a_year || is_other_unit));
+        if !(is_misfit || (are_periods && wraps_round(times, last))) {
             return Ok(());
         }
         let help = self.period_setting(column).unwrap_or_else(|| {
@@ -205,4 +213,14 @@ impl Records<'_> {
             .error(column, format!("`{heading}` holds {name} numbers, not times"))
             .with_help(help))
     }
+}
+
+/// Whether `numbers` count up or down by ones, and pass between `last` or the one after it and 1.
+fn wraps_round(numbers: &[f64], last: f64) -> bool {
+    let goes = |step: fn(&[f64]) -> (f64, f64)| {
+        let steps = numbers.windows(2).map(step);
+        let (turns, others): (Vec<_>, Vec<_>) = steps.partition(|&(from, to)| from >= last && to == 1.0);
+        !turns.is_empty() && !others.is_empty() && others.iter().all(|(from, to)| to - from == 1.0)
+    };
+    goes(|pair| (pair[0], pair[1])) || goes(|pair| (pair[1], pair[0]))
 }

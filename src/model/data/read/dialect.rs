@@ -11,6 +11,9 @@ const DELIMITERS: [u8; 5] = *b"\t;|, ";
 /// The bytes from which the delimiter is judged.
 const SAMPLE_BYTES: usize = 1 << 18;
 
+/// The rows at the top in which a header may show the delimiter.
+const TITLE_ROWS: usize = 30;
+
 /// Reading valid UTF-8 from memory, with rows of any length, cannot fail.
 pub fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
     ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes())
@@ -63,11 +66,27 @@ pub fn detect_delimiter(text: &str) -> u8 {
     let sample =
         &text[..(0..=text.len().min(SAMPLE_BYTES)).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)];
     let occurring = DELIMITERS.into_iter().filter(|delimiter| sample.as_bytes().contains(delimiter));
-    let yields = occurring.map(|delimiter| (delimiter, numbers_yielded(sample, delimiter)));
+    let has_header =
+        DELIMITERS.into_iter().any(|delimiter| delimiter != b' ' && parts_a_header(sample, delimiter));
+    let yields = occurring
+        .filter(|&delimiter| delimiter != b' ' || !has_header)
+        .map(|delimiter| (delimiter, numbers_yielded(sample, delimiter)));
     // A single column of names is not parted at their spaces.
     let best = yields.rev().max_by_key(|&(_, numbers)| numbers);
     best.filter(|&(delimiter, numbers)| delimiter != b' ' || numbers.1 > 0)
         .map_or(b',', |(delimiter, _)| delimiter)
+}
+
+/// Whether `delimiter` parts a row of words as it does the data under it. Spaces then part
+/// nothing, though they would find two numbers in `0 to 4,11`.
+fn parts_a_header(sample: &str, delimiter: u8) -> bool {
+    let shape = |record: StringRecord| {
+        let line = Line { record: &record, delimiter };
+        (line.width(), line.cells().any(is_datum))
+    };
+    let shapes: Vec<(usize, bool)> =
+        reader(sample, delimiter).records().flatten().take(TITLE_ROWS).map(shape).collect();
+    shapes.windows(2).any(|pair| matches!(*pair, [(width @ 2.., false), (next, true)] if width == next))
 }
 
 /// The numbers and dates that `delimiter` yields: in the rows that it parts cleanly, and in all.

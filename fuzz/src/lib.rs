@@ -4,15 +4,12 @@
 mod expr;
 #[path = "../../src/model/mod.rs"]
 mod model;
-
-#[path = "../../src/solution"]
-mod solution {
-    mod kinds;
-    mod trajectory;
-
-    pub use kinds::{Scheme, Sense};
-    pub use trajectory::Trajectory;
-}
+#[path = "../../src/parallel.rs"]
+mod parallel;
+#[path = "../../src/solution/mod.rs"]
+mod solution;
+#[path = "../../src/stack.rs"]
+mod stack;
 
 use std::path::PathBuf;
 use std::{env, fs, process};
@@ -22,7 +19,7 @@ use model::{InputError, Problem, Source, Timeline};
 /// A name of every kind, for an expression to use.
 const MODEL: &str = "
 time = { end = 10, start_date = 2021-03-01 }
-sets = { age = ['a', 'b'], k = 3 }
+sets = { age = ['a', 'b'], band = ['0-4', '5+'], k = 3 }
 parameters = { p = 2, 'K[age, age]' = [[1, 2], [3, 4]] }
 variables.v = {}
 states = { x = { initial = 1 }, 'S[age]' = {} }
@@ -30,6 +27,18 @@ controls.u = { hold = 2 }
 dynamics = { x = 'u', S = 0 }
 objective.minimize = 0
 ";
+
+/// Keys for any table, and further ones for a series. The length of the input picks a pair.
+const KEYS: [(&str, &str); 8] = [
+    ("", ""),
+    ("combine = 'sum',", ""),
+    ("combine = 'sum', fill = 0,", "every = 7"),
+    ("combine = 'mean', missing = 'skip',", "every = 7"),
+    ("where.at = 'a',", "weeks = 'iso'"),
+    ("except.at = ['a', 1], value = 's',", ""),
+    ("value = 's', index = 'at',", "time = ['year', 'week'], weeks = 'mmwr'"),
+    ("sheet = 'Doses', fill = 0,", "value = 'doses'"),
+];
 
 /// Parses `text`, and lowers it as a definition, a constraint and an override.
 pub fn expression(text: &str) {
@@ -46,23 +55,30 @@ pub fn expression(text: &str) {
 /// Builds `text` as a problem file. One that names a data file is skipped, so that no path of the
 /// fuzzer's invention is opened.
 pub fn problem(text: &str) {
-    if !text.contains("csv") && !text.contains("\\u") && !text.contains("\\U") && !text.contains("\\x") {
+    if !["csv", "file", "\\u", "\\U", "\\x"].iter().any(|word| text.contains(word)) {
         let source = Source::from_text("fuzz.toml", text);
         check(source.build(&[]));
         check(source.build_symbolic(&[]));
     }
 }
 
-/// Reads `bytes` as a matrix, a vector, a series and a schedule of controls.
+/// Reads `bytes` as each thing that a file may give, with each of [`KEYS`], and as a schedule of controls.
 pub fn data(bytes: &[u8]) {
     let path: PathBuf = env::temp_dir().join(format!("epiopt-fuzz-{}.csv", process::id()));
     fs::write(&path, bytes).unwrap();
-    let csv = format!("csv = {}", toml::Value::from(path.to_str().unwrap()));
-    let readers = format!(
-        "define = {{ 'M[age, k]' = {{ {csv} }}, 'N[age]' = {{ {csv} }} }}
-         series.s = {{ {csv}, interpolate = 'step' }}"
-    );
-    check(Source::from_text("fuzz.toml", &format!("{MODEL}{readers}")).build(&[]));
+    let file = format!("csv = {}", toml::Value::from(path.to_str().unwrap()));
+    let (keys, timed) = KEYS[bytes.len() % KEYS.len()];
+    let csv = format!("{file}, {keys}");
+    let readers = [
+        format!("define = {{ 'M[age, k]' = {{ {csv} }}, 'N[age]' = {{ {csv} }}, n = {{ {csv} }} }}"),
+        format!("define = {{ 'M[band, band]' = {{ {csv} }}, 'N[band]' = {{ {csv} }} }}"),
+        format!("define.'M[band, band]' = {{ weights = {{ {file} }}, {csv} }}"),
+        format!("series = {{ s = {{ {csv} {timed} }}, 'z[band]' = {{ {csv} {timed} }} }}"),
+    ];
+    for reader in readers {
+        check(Source::from_text("fuzz.toml", &format!("{MODEL}{reader}")).build(&[]));
+    }
+    check(Source::from_text("fuzz.toml", &MODEL.replace("k = 3", &format!("k = {{ {file} }}"))).build(&[]));
     for text in [MODEL.to_owned(), MODEL.replace("dynamics", "update")] {
         let problem = Source::from_text("fuzz.toml", &text).build(&[]).unwrap();
         if let Ok(schedule) = model::read_controls(&problem, &path) {

@@ -28,7 +28,7 @@ pub fn run(Arguments { common, plan, draws }: Arguments, caller: &Shared) -> Res
         Some(worlds) => simulate_draws(&problem, &worlds, plan.with(&schedule))?,
         None => simulate(&problem, plan.with(&schedule))?,
     };
-    caller.warn(&simulation.warnings);
+    caller.warn(simulation.warnings.iter().filter(|warning| !problem.warnings.contains(warning)));
     let destination = common.destination(&problem, FileSet::Simulation, caller)?;
     Ok(Answer::new(problem, simulation, simulation_summary, save_simulation).bound_for(destination))
 }

@@ -92,7 +92,7 @@ fn simulate_from(
     plan: Plan<'_>,
     given: Option<&Trajectory>,
 ) -> Result<Simulation, SimulateError> {
-    let (simulator, mut warnings) = (Simulator::new(problem), Vec::new());
+    let (simulator, mut warnings) = (Simulator::new(problem), problem.warnings.clone());
     let variables = choose_variables(problem, given, &mut warnings);
     let initial = choose_initial_states(problem, simulator.initial_states(&variables), given, &mut warnings);
     // Without its states, a schedule does not dictate where the result is sampled.

@@ -166,12 +166,11 @@ fn a_matrix_that_is_unclear_is_refused_with_its_cause() {
         ("age,Niños,6-12\nNiños,1,NA\n6-12,3,4\n", "`NA`, not a number"),
         ("age,Niños,6-12\nNinos,1,2\n6-12,3,4\n", "did you mean `Niños`?"),
         ("age,Niños,12-Jun\nNiños,1,2\n12-Jun,3,4\n", "into a date"),
-        ("age,Niños,6-12,60+\nNiños,1,2,0\n6-12,3,4,0\n", "`60+` is not in the set"),
         ("age,Niños,6-12\nNiños,1,2\n", "no row for `6-12`"),
         ("age,Niños,6-12\nNiños,1,2\n6-12,3,4\nNIÑOS,1,2\n", "appears twice"),
         ("age,Niños,6-12\nNiños,1,5,2\n6-12,3,4\n", "decimal comma"),
         ("age\tNiños\t6-12\nNiños\t1\t2\n6-12\t3\t1,234\n", "may be 1234 or 1.234"),
-        ("1,2\n3,4\n", "matched by label"),
+        ("1,2,5\n3,4,6\n", "just the shape of its sets"),
         ("PK\u{3}\u{4}", "workbook"),
         ("\n", "empty"),
     ] {
@@ -237,6 +236,21 @@ fn a_series_that_is_unclear_is_refused_with_its_cause() {
     simulate(SERIES_PROBLEM.replace(", start_date = 2021-03-01", ""), SERIES, &[])
         .exits(2)
         .complains("no `start_date`");
+}
+
+#[test]
+fn check_shows_what_was_read_and_a_result_keeps_the_warnings() {
+    let problem = SERIES_PROBLEM
+        .replace("end = 20", "end = 200")
+        .replace("interp", "except.\"région\" = \"Sud\", interp");
+    let folder = Folder::new();
+    folder.write("p.toml", &problem).write("data.csv", SERIES);
+    let summary = folder.run(&["check", "p.toml"]).exits(0).stdout;
+    let line = "doses: 2 of the 4 rows of data.csv, 2 values from 2021-03-01 to 2021-03-15, total 10.5";
+    assert!(summary.contains(line), "{summary}");
+    assert_eq!(folder.run(&["check", "p.toml", "--json"]).json()["data"][0]["total"], 10.5);
+    let warnings = simulate(problem, SERIES, &[]).exits(0).json()["warnings"].to_string();
+    assert!(warnings.contains("cover only 14% of the horizon"), "{warnings}");
 }
 
 #[test]

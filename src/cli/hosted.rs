@@ -37,7 +37,7 @@ pub fn run_command(
     let mut given = arguments.into_iter().map(Into::into);
     let opening = ["epiopt".into(), given.next().unwrap_or_default(), "PROBLEM".into()];
     let set = problem.overrides().iter().map(|(name, value)| format!("--set={name}={value}").into());
-    let parsed = Arguments::try_parse_from(opening.into_iter().chain(set).chain(given));
+    let parsed = stack::with_room(|| Arguments::try_parse_from(opening.into_iter().chain(set).chain(given)));
     let command = parsed.map_err(Failure::Usage)?.command;
 
     let host =

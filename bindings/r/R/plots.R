@@ -11,13 +11,17 @@ draw_panels <- function(panels, draw) {
   Map(draw, panels, names(panels))
 }
 
-draw_lines <- function(x, lines, ..., type = "l") {
+# Of two graphical parameters with one name, the later holds, and so the user's.
+draw_lines <- function(x, lines, ...) {
   colours <- if (length(lines) == 1) "#0072B2" else grDevices::hcl.colors(length(lines), "Dark 3")
   values <- do.call(cbind, lapply(lines, as.double))
   if (!any(is.finite(values))) refuse("there is nothing to plot: see summary()")
-  graphics::matplot(x, values, type = type, lty = 1, lwd = 2, pch = 16, col = colours, ...)
+  style <- list(type = "l", lty = 1, lwd = 2, pch = 16, col = colours, ...)
+  style <- style[!duplicated(names(style), fromLast = TRUE)]
+  do.call(graphics::matplot, c(list(x, values), style))
   if (length(lines) > 1 && length(lines) <= most_in_legend) {
-    graphics::legend("topright", names(lines), col = colours, lwd = 2, bty = "n", cex = 0.8)
+    corner <- if (isTRUE(max(values[1, ]) < max(values[nrow(values), ]))) "topleft" else "topright"
+    graphics::legend(corner, names(lines), col = style$col, lwd = 2, bty = "n", cex = 0.8)
   }
 }
 

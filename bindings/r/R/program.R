@@ -43,7 +43,7 @@ run_program <- function(arguments, scratch, show_notes = FALSE) {
   of_kind <- function(prefix) substring(entries[startsWith(entries, prefix)], nchar(prefix) + 1)
   if (ended$status == 2) refuse(paste(of_kind("error: "), collapse = "\n"))
   list(
-    result = answer$result, summary = answer$summary, files = as.character(answer$files),
+    result = answer$result, summary = tidy(answer$summary), files = as.character(answer$files),
     warnings = of_kind("warning: ")
   )
 }

@@ -80,7 +80,7 @@ test_that("each result draws a page, and leaves the device as it was", {
   pages <- tempfile()
   dir.create(pages)
   grDevices::pdf(file.path(pages, "%d.pdf"), onefile = FALSE)
-  lapply(results, plot)
+  lapply(results, plot, xlab = "days", col = "red")
   expect_equal(graphics::par("mfrow"), c(1, 1))
   grDevices::dev.off()
   expect_length(dir(pages), 3)

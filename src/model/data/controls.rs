@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::table::Row;
+use super::row::Row;
 use super::{Conventions, Read, Records, Table, read_text};
 use crate::model::limits::{MAX_DATA_BYTES, MAX_DATA_CELLS};
 use crate::model::{Diagnostic, InputError, Problem, Timeline};

@@ -51,10 +51,15 @@ pub(super) fn loosely(text: &str) -> String {
 
 /// The number that `3`, `003`, `3.0`, `3,0` and NumPy's `3.000e+00` all are.
 pub(super) fn whole_number(text: &str) -> Option<u64> {
-    let has_mark = text.contains('.') && text.starts_with(|c: char| c.is_ascii_digit());
-    let number =
-        || text.parse::<f64>().ok().filter(|number| has_mark && number.fract() == 0.0 && *number < 1e15);
-    text.strip_suffix(",0").unwrap_or(text).parse().ok().or_else(|| Some(number()? as u64))
+    let is_float = text.starts_with(|c: char| c.is_ascii_digit()) && text.contains(['.', '+']);
+    let float =
+        || text.parse::<f64>().ok().filter(|number| is_float && number.fract() == 0.0 && *number < 1e15);
+    // Three zeros after a comma may be thousands.
+    let are_decimals =
+        |zeros: &str| !matches!(zeros.len(), 0 | 3) && zeros.bytes().all(|digit| digit == b'0');
+    let whole =
+        text.split_once(',').filter(|(_, zeros)| are_decimals(zeros)).map_or(text, |(whole, _)| whole);
+    whole.parse().ok().or_else(|| Some(float()? as u64))
 }
 
 /// What R's data frames make of a column name: `0-5` becomes `X0.5`.

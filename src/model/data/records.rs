@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::labels::{as_r_column, loosely};
+use super::labels::{as_r_column, loosely, whole_number};
 use super::request::setting;
-use super::table::Row;
+use super::row::Row;
 use super::words::{is_footnote, is_prose};
 use super::{Read, Table};
 use crate::model::Diagnostic;
@@ -84,8 +84,13 @@ impl<'t> Records<'t> {
         Ok(records)
     }
 
-    /// The rows under `header`, without remarks and footnotes, unless a row `is_wanted`.
+    /// The rows under `header`, without remarks and footnotes, unless a row `is_wanted` or
+    /// `where` has chosen it.
     pub fn under(header: Row<'t>, is_wanted: impl Fn(Row<'t>) -> bool) -> Self {
+        let mut conditions = header.table.filtered.iter().flat_map(|filtered| &filtered.conditions);
+        let are_chosen = conditions
+            .any(|(_, condition)| condition.keeps && condition.values.iter().all(|value| !value.is_empty()));
+        let is_wanted = |row| are_chosen || is_wanted(row);
         let mut rows: Vec<Row<'t>> =
             header.below().filter(|&row| is_wanted(row) || !row.is_remark()).collect();
         rows.truncate(first_footnote(&rows, is_wanted).unwrap_or(rows.len()));
@@ -190,7 +195,7 @@ impl<'t> Records<'t> {
     /// Whether `column` counts the rows, as R and pandas do in front of a table.
     pub fn counts_rows(&self, column: usize) -> bool {
         let counts_from = |first| {
-            self.rows.iter().zip(first..).all(|(row, k): (_, usize)| row.cell(column).parse() == Ok(k))
+            self.rows.iter().zip(first..).all(|(row, k): (_, u64)| whole_number(row.cell(column)) == Some(k))
         };
         counts_from(0) || counts_from(1)
     }
@@ -208,7 +213,9 @@ fn first_footnote<'t>(rows: &[Row<'t>], is_wanted: impl Fn(Row<'t>) -> bool) -> 
     let telling = (0..first.width()).find(|&column| first.is_datum(column))?;
     let opening = |row: Row<'t>| row.filled().next().map_or("", |(_, cell)| cell);
     // `Source: a survey, 2021` may have a number where the data do.
-    let is_cited = |row: Row<'t>| is_footnote(opening(row)) && !is_footnote(opening(first));
+    let is_cited = |row: Row<'t>| {
+        is_footnote(opening(row)) && row.width() < first.width() && !is_footnote(opening(first))
+    };
     let tail = rows.iter().rposition(|&row| is_wanted(row) || (row.is_datum(telling) && !is_cited(row)))? + 1;
     Some(tail + rows[tail..].iter().position(|&row| is_prose(opening(row)))?)
 }

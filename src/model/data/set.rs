@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::labels::{loosely, whole_number};
 use super::request::setting;
-use super::table::Row;
+use super::row::Row;
 use super::words::{is_footnote, is_prose, is_total};
 use super::{Account, Read, Records, Request, Table};
 use crate::model::limits::MAX_NAME_LENGTH;
@@ -45,7 +45,7 @@ pub fn read_labels(table: &Table, request: &Request) -> Read<(Vec<String>, Accou
     Ok((labels.into_values().collect(), account))
 }
 
-/// Whether `row` is a comment, a footnote or the header again. Words alone may be a label, but
+/// Whether `row` is a comment, a footnote, a rule or the header again. Words alone may be a label, but
 /// not among rows of words and numbers.
 fn is_aside(row: Row<'_>, header: Row<'_>) -> bool {
     let first = row.filled().next().map_or("", |(_, cell)| cell);
@@ -54,6 +54,7 @@ fn is_aside(row: Row<'_>, header: Row<'_>) -> bool {
     (is_footnote(first) && (is_short || row.width() < header.width().max(2)))
         || (is_short && is_prose(first))
         || row.filled().eq(header.filled())
+        || !row.filled().any(|(_, cell)| cell.contains(char::is_alphanumeric))
 }
 
 fn only_text_column(records: &Records<'_>) -> Read<usize> {

@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
-use super::account::{counted, rounded};
+use super::account::rounded;
 use super::combine::{Fault, Joiner, check_one_series};
+use super::cover::{self, Span};
 use super::key::{Entry, Layout, Times};
 use super::{Account, Combine, Labels, Read, Request, Sample, Table};
 use crate::model::Interpolation;
 use crate::model::limits::{MAX_INTERVALS, MAX_TERMS};
-
-/// The share of the horizon that data must cover to draw no warning.
-const ENOUGH_COVER: f64 = 0.5;
 
 /// How far before the start of a period a time may lie, through rounding, and still be in it.
 const PERIOD_ROUNDING: f64 = 1e-9;
@@ -40,7 +38,7 @@ pub fn read_series(
     let (layout, times) = Layout::by_time(table, series, request, &mut account)?;
     let joiner = Joiner::new(&layout, request);
     let mut reader =
-        Reader { table, series, request, layout: &layout, times: &times, joiner, account, span: None };
+        Reader { table, series, request, layout: &layout, times: &times, joiner, account, spans: Vec::new() };
     let (mut entries, mut elements) = (layout.entries()?, vec![Vec::new(); layout.size()]);
     let mut room = MAX_TERMS;
     for group in entries.chunk_by_mut(|a, b| a.element == b.element) {
@@ -67,8 +65,7 @@ struct Reader<'r> {
     times: &'r Times,
     joiner: Joiner<'r>,
     account: Account,
-    /// The first and the last time with a value, and the time until which that one is recent.
-    span: Option<[f64; 3]>,
+    spans: Vec<Span>,
 }
 
 /// The entries at one time, or in one period, and what they come to.
@@ -100,7 +97,9 @@ impl Reader<'_> {
         let points = points.collect();
         let points = self.without_faults(points)?;
         self.check_joins(&points)?;
-        self.extend_span(&points);
+        let known: Vec<f64> =
+            points.iter().filter(|point| point.value.is_ok()).map(|point| point.time).collect();
+        self.spans.extend(Span::of(entries[0].element, &known, every));
         let samples =
             points.iter().map(|point| self.sample(point.time, point.value.ok(), point.entries)).collect();
         self.with_empty_periods(samples, entries)
@@ -224,53 +223,8 @@ impl Reader<'_> {
         })
     }
 
-    /// Widens the span to the points of one more element.
-    fn extend_span(&mut self, points: &[Point<'_>]) {
-        let times: Vec<f64> =
-            points.iter().filter(|point| point.value.is_ok()).map(|point| point.time).collect();
-        let (Some(&first), Some(&last)) = (times.first(), times.last()) else { return };
-        let until = last + self.request.every.unwrap_or(last - times[times.len().saturating_sub(2)]);
-        let own = [first, last, until];
-        self.span =
-            Some(self.span.map_or(own, |span| [span[0].min(first), span[1].max(last), span[2].max(until)]));
-    }
-
     fn finish(mut self) -> Read<Account> {
-        let SeriesUse { start, end, name, .. } = *self.series;
-        let spelt = |time: f64| {
-            let date = self.request.calendar.date_at(time).filter(|_| self.times.are_dates);
-            date.map_or(rounded(time).to_string(), |date| date.to_string())
-        };
-        let beyond = match (self.request.every, self.request.combine) {
-            (Some(_), Some(Combine::Sum)) => "the other periods sum to 0",
-            _ => "the end values extend outward",
-        };
-        if let Some([first, last, until]) = self.span {
-            let (from, to) = (spelt(first), spelt(last));
-            let cover = (until.min(end) - first.max(start)) / (end - start);
-            let times = format!("the times of `{name}`, {from} to {to},");
-            match self.series.interpolation {
-                Some(_) if first > end || until < start => {
-                    self.account.warn(format!("{times} all lie outside the horizon"))
-                }
-                Some(_) if cover < ENOUGH_COVER => {
-                    self.account.warn(format!(
-                        "{times} cover only {:.0}% of the horizon; {beyond}",
-                        100.0 * cover.max(0.0)
-                    ));
-                }
-                Some(_) if cover < 1.0 => self
-                    .account
-                    .note(format!("they cover {:.0}% of the horizon; {beyond}", (100.0 * cover).floor())),
-                _ => {}
-            }
-            (self.account.from, self.account.to) = (Some(from), Some(to));
-        } else if self.request.every.is_some() {
-            self.account.warn(format!(
-                "the {} of `{name}` all lie outside the horizon",
-                counted(self.layout.records.rows.len(), "row")
-            ));
-        }
+        cover::report(&self.spans, self.series, self.request, self.times.are_dates, &mut self.account);
         self.joiner.finish(&mut self.account)?;
         Ok(self.account)
     }

@@ -71,7 +71,10 @@ pub fn is_total(cell: &str) -> bool {
 /// Whether `cell` is marked as a footnote, as `Source: …` and `* provisional` are.
 pub fn is_footnote(cell: &str) -> bool {
     cell.contains(char::is_alphabetic)
-        && (cell.contains(": ") || cell.ends_with(':') || cell.starts_with(['*', '†', '©', '#']))
+        && (cell.contains(": ")
+            || cell.ends_with(':')
+            || cell.starts_with(['*', '†', '©'])
+            || cell.starts_with("# "))
 }
 
 /// Whether `cell` is a footnote, or may be a sentence.

@@ -34,12 +34,21 @@ pub struct Joiner<'j> {
     added: Vec<Option<f64>>,
     /// The missing cells that `fill` or `missing` has dealt with.
     gaps: usize,
+    /// Whether `fill` has replaced a mark, such as `<5`, that stands for some number.
+    has_filled_marks: bool,
 }
 
 impl<'j> Joiner<'j> {
     pub fn new(layout: &'j Layout<'j>, request: &'j Request) -> Self {
         let totals = if request.combine.is_some() { Totals::new(layout) } else { Totals::default() };
-        Self { layout, request, totals, added: vec![None; layout.records.rows.len()], gaps: 0 }
+        Self {
+            layout,
+            request,
+            totals,
+            added: vec![None; layout.records.rows.len()],
+            gaps: 0,
+            has_filled_marks: false,
+        }
     }
 
     /// The number that `group`, which is not empty, stands for.
@@ -74,6 +83,7 @@ impl<'j> Joiner<'j> {
             None if self.request.fill.is_none() && !self.request.skips_missing => Err(Fault::Missing(entry)),
             None => {
                 self.gaps += 1;
+                self.has_filled_marks |= !self.request.skips_missing && !row.cell(entry.column).is_empty();
                 Ok(self.request.fill.filter(|_| !self.request.skips_missing))
             }
         }
@@ -111,7 +121,8 @@ impl<'j> Joiner<'j> {
                 .fill
                 .filter(|_| !self.request.skips_missing)
                 .map_or("skipped".to_owned(), |fill| format!("taken as {fill}"));
-            account.note(format!("{} without a number: {fate}", counted(self.gaps, "cell")));
+            let note = format!("{} without a number: {fate}", counted(self.gaps, "cell"));
+            if self.has_filled_marks { account.warn(note) } else { account.note(note) }
         }
         self.totals.report(&self.layout.records, account);
         match self.request.combine {

@@ -7,7 +7,7 @@ use crate::model::Diagnostic;
 use crate::model::data::date::is_weekday;
 use crate::model::data::key::{Entry, Layout};
 use crate::model::data::request::filter_setting;
-use crate::model::data::table::Row;
+use crate::model::data::row::Row;
 use crate::model::data::words::{Meaning, is_total};
 use crate::model::data::{Account, Read, Records, Request};
 use crate::model::spelling::list;

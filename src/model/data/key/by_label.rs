@@ -6,7 +6,7 @@ use super::matching::{Fit, Matcher};
 use super::{Axis, Layout};
 use crate::model::Diagnostic;
 use crate::model::data::records::too_wide;
-use crate::model::data::table::Row;
+use crate::model::data::row::Row;
 use crate::model::data::{Account, Labels, Read, Records, Request, Table};
 use crate::model::spelling::list;
 

@@ -1,11 +1,13 @@
 //! The layout of a vector or a matrix that has no labels, or has them along one side only.
 
+use std::collections::BTreeSet;
+
 use super::axis::Way;
 use super::matching::Matcher;
 use super::{Axis, Layout};
 use crate::model::data::labels::whole_number;
-use crate::model::data::table::Row;
-use crate::model::data::words::is_placeholder;
+use crate::model::data::row::Row;
+use crate::model::data::words::{Meaning, is_placeholder};
 use crate::model::data::{Account, Labels, Records, Request, Table};
 use crate::model::spelling::list;
 
@@ -53,8 +55,12 @@ impl<'t> Grid<'t> {
             })
         };
         let headers = [0, 1].into_iter().filter_map(first_with).flat_map(move |first| {
-            let above = first.index.checked_sub(1).map_or(table.no_header(), |above| table.row(above));
-            [above].into_iter().chain(is_counting(first).then_some(first))
+            // A row of units may stand between the header and the numbers.
+            let above = |rows: usize| first.index.checked_sub(rows).map(|above| table.row(above));
+            let over_units = above(2).filter(|_| above(1).is_some_and(Row::is_remark));
+            let headers =
+                [above(1).or(Some(table.no_header())), over_units, is_counting(first).then_some(first)];
+            headers.into_iter().flatten()
         });
         headers.flat_map(|header| {
             [false, true].into_iter().filter_map(move |is_numbered| Self::new(header, is_numbered))
@@ -64,25 +70,43 @@ impl<'t> Grid<'t> {
     fn new(header: Row<'t>, is_numbered: bool) -> Option<Self> {
         let mut records = Records::under(header, |_| false);
         let mut columns = records.numeric_columns(&[]);
-        if records.rows.iter().all(|row| row.width() == header.width() + 1) && header.width() > 1 {
+        let starts_with_names = records.counts_rows(0) || records.rows.iter().all(|row| !row.is_number(0));
+        if starts_with_names
+            && header.width() > 1
+            && records.rows.iter().all(|row| row.width() == header.width() + 1)
+        {
             records.shift = 1;
         }
-        if is_numbered {
-            let first = *columns.first()?;
-            (records.counts_rows(first) && is_placeholder(records.heading(first)))
-                .then(|| columns.remove(0))?;
+        let numbering = columns.iter().position(|&column| {
+            let may_number = Some(&column) == columns.first()
+                || (header.width() > 1 && records.heading(column).is_empty());
+            may_number && records.counts_rows(column) && is_placeholder(records.heading(column))
+        });
+        let headed = columns.iter().filter(|&&column| !records.heading(column).is_empty()).count();
+        match numbering {
+            Some(position) if is_numbered => drop(columns.remove(position)),
+            // The one column without a heading is not data.
+            Some(position)
+                if headed > 0
+                    && headed + 1 == columns.len()
+                    && records.heading(columns[position]).is_empty() =>
+            {
+                return None;
+            }
+            None if is_numbered => return None,
+            _ => {}
         }
-        let first = *columns.first()?;
-        let mut texts = records
-            .rows
-            .iter()
-            .flat_map(|&row| text_columns(row))
-            .filter(|column| columns.binary_search(column).is_err());
-        let labels = texts.next();
-        let is_grid =
-            texts.all(|column| Some(column) == labels) && labels.is_none_or(|labels| labels < first);
-        drop(texts);
-        is_grid.then_some(Self { records, columns, labels })
+        let (first, last) = (*columns.first()?, *columns.last()?);
+        let is_remark = |column: usize| column > last && Meaning::REMARK.is_in(records.heading(column));
+        let texts = records.rows.iter().flat_map(|&row| text_columns(row));
+        let texts: BTreeSet<usize> =
+            texts.filter(|&column| columns.binary_search(&column).is_err() && !is_remark(column)).collect();
+        let labels = texts.first().copied();
+        (texts.len() <= 1 && labels.is_none_or(|labels| labels < first)).then_some(Self {
+            records,
+            columns,
+            labels,
+        })
     }
 
     fn headings(&self) -> impl Iterator<Item = &'t str> {
@@ -93,7 +117,8 @@ impl<'t> Grid<'t> {
     fn is_unheaded(&self, matcher: &Matcher<'_>) -> bool {
         let header = self.records.header;
         let is_title = header.cell(0).starts_with('#') || self.headings().any(str::is_empty);
-        let has_labels = header.filled().any(|(_, cell)| matcher.spelt(cell).is_some());
+        let has_labels =
+            header.filled().any(|(column, cell)| !header.is_number(column) && matcher.may_match(cell));
         self.headings().all(is_placeholder) || (is_title && !has_labels)
     }
 

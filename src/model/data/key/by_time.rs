@@ -5,8 +5,8 @@ use super::index::{choose_columns, columns_with_labels};
 use super::matching::Matcher;
 use super::times::{Clock, Stamp};
 use super::{Axis, Entry, Layout};
+use crate::model::data::row::{Row, is_date};
 use crate::model::data::sample::Cell;
-use crate::model::data::table::{Row, is_date};
 use crate::model::data::{Account, Labels, Read, Records, Request, SeriesUse, Table};
 use crate::model::spelling::list;
 

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::axis::{Axis, Way};
 use super::matching::{Fit, Matcher};
 use crate::model::data::request::{quoted, setting};
-use crate::model::data::table::Row;
+use crate::model::data::row::Row;
 use crate::model::data::words::{Meaning, is_footnote, is_missing};
 use crate::model::data::{Account, Read, Records, Request, Table};
 

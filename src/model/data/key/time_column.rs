@@ -5,7 +5,7 @@ use crate::model::Diagnostic;
 use crate::model::data::date::is_weekday;
 use crate::model::data::labels::loosely;
 use crate::model::data::request::{quoted, setting};
-use crate::model::data::table::{Row, is_date};
+use crate::model::data::row::{Row, is_date};
 use crate::model::data::words::{Meaning, is_total};
 use crate::model::data::{Account, Calendar, Read, Records, Request, TimeUnit};
 

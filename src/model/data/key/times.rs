@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::model::Diagnostic;
 use crate::model::data::date::month_named;
 use crate::model::data::labels::whole_number;
-use crate::model::data::table::{Row, is_date};
+use crate::model::data::row::{Row, is_date};
 use crate::model::data::week::{Period, parse_period};
 use crate::model::data::words::Meaning;
 use crate::model::data::{Account, DateOrder, Read, Request, WeekSystem, parse_date};

@@ -3,7 +3,7 @@
 use csv::{Reader, ReaderBuilder, StringRecord};
 
 use crate::expr::is_blank;
-use crate::model::data::table::is_datum;
+use crate::model::data::row::is_datum;
 
 /// The surest first.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";

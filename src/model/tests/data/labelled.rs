@@ -52,6 +52,7 @@ fn a_vector_is_read_from_long_and_wide_tables() {
                 "where = { country = 'Italy' }",
                 "country,year,age0,age5,age10\nFrance,2020,1,2,3\nItaly,2020,11,22,330",
             ),
+            ("combine = 'sum'", "area,age,n\nA,0-4,11\nA,5-9,22\nA,10+,300\n*B,10+,30"),
             ("fill = 11", "age,n\n5-9,22\n10+,330"),
             ("fill = 11", "age,n\n0-4,<15\n5-9,22\n10+,330"),
             ("except = { sex = ['m', ''] }", "sex,age,n\nm,0-4,1\nf,0-4,11\nf,5-9,22\n,5-9,2\nf,10+,330"),
@@ -103,6 +104,8 @@ fn a_matrix_is_read_as_the_collections_share_it() {
             ("", "1.5,2,3\n4,5,6\n7,8,0"),
             ("", "# contacts a day\n1.5e+00 2.0e+00 3.0e+00\n4 5 6\n7 8 0\n"),
             ("fill = 0", "1.5;2;3\n4;5;6\n7;8;"),
+            ("", ",0-4,5-9,10+,Remarks\n-,-,-,-\n1.0,1.5,2,3,checked\n2.0,4,5,6,checked\n3.0,7,8,0,checked"),
+            ("", "10+,5-9,0-4,\n0,8,7,1\n6,5,4,2\n3,2,1.5,3"),
             ("", "X1,X2,X3\n1.5,2,3\n4,5,6\n7,8,0"),
             ("", "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,2,3\n\"2\",4,5,6\n\"3\",7,8,0"),
             ("", "\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 2 3\n\"2\" 4 5 6\n\"3\" 7 8 0"),
@@ -174,7 +177,12 @@ fn one_number_and_three_indices_are_read_too() {
 
 #[test]
 fn whole_numbers_are_labels_in_any_spelling() {
-    for csv in ["2.0000,28\n0.0000,26\n1.000000e+00,27", "code,n\n00,26\n01,27\n02,28", "2,1,0\n28,27,26"] {
+    for csv in [
+        "2.0000,28\n0.0000,26\n1.000000e+00,27",
+        "code,n\n00,26\n01,27\n02,28",
+        "2,1,0\n28,27,26",
+        "0,00;26\n1,0;27\n2E+00;28",
+    ] {
         assert_eq!(
             numbers(&accepted(with_values("[0, 1, 2]", "X[g]", "", csv))),
             [26.0, 27.0, 28.0],
@@ -220,6 +228,7 @@ fn a_choice_that_may_hide_a_mistake_draws_a_warning() {
             &[1.0, 2.0][..],
             "left out 1 row that the set `g` does not name: `whole`",
         ),
+        ("X[g]", "fill = 2", "k,n\na,1\nb,<5", &[1.0, 2.0], "1 cell without a number: taken as 2"),
         ("X[g]", "", "1\n2", &[1.0, 2.0], "read by position, as `a`, `b`"),
         (
             "X[g]",

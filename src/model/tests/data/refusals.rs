@@ -79,6 +79,11 @@ fn an_unclear_series_is_refused() {
             ),
             ("where = { at = 'A' }", "t,at,s\n0,A,1\n1,B,\"2\n2,A,3\n", "never closed"),
             ("where = 'Italy'", "t,s\n0,1", "`where` takes a table"),
+            (
+                "where.at = 'A', combine = 'sum'",
+                "at,2021-01-04,2021-01-11\nA,1,2\nA,NA,NA",
+                "`NA`, not a number",
+            ),
             ("every = 7", "t,s\n0,1", "`every` needs `combine"),
             ("every = 0, combine = 'sum'", "t,s\n0,1", "must be positive"),
             ("every = 1e-9, combine = 'sum'", "t,s\n0,1\n9,1", "limit"),
@@ -137,6 +142,8 @@ fn an_unclear_matrix_is_refused() {
         &[
             ("", "from,to,n\n0-4,0-4,1\n5-9,5-9,1\n10+,10+,1", "`fill = 0`"),
             ("", "a,b,c\n1,2,3\n4,5,6\n7,8,9", "no column or header has the labels"),
+            ("", ",\"[0,5)\",\"[5,10)\"\n1,7.5,2.5\n2,1.1,8.5\n3,0.3,1.4", "just the shape of its sets"),
+            ("", ",V1,V2\n1,7.5,2.5\n2,1.1,8.5\n3,0.3,1.4", "just the shape of its sets"),
             ("", "1.5,2,3\n4,5,6", "just the shape of its sets"),
             ("", "1.5,2,3\n4,5\n7,8,9", "d.csv:2:4: the cell for row `5-9`, column `10+` is missing"),
             ("", ",0-4,5-9,10+\nold,1,2,3\nmiddle,4,5,6\nyoung,7,8,9", "no column or header has the labels"),

@@ -183,6 +183,8 @@ fn thin_data_draw_a_warning() {
     ] {
         assert_says(&warnings(&accepted(with_series(AGES, "s", keys, csv))), warning);
     }
+    let one_ends_early = with_series("['N', 'S']", "s[g]", "", "t,at,cases\n0,N,1\n21,N,2\n0,S,3\n1,S,4");
+    assert_says(&warnings(&accepted(one_ends_early)), "the times of `s[S]`, 0 to 1, cover only 9%");
     assert_eq!(warnings(&accepted(with_series(AGES, "s", "", "t,s\n0,1\n7,2\n14,3"))), "");
 }
 

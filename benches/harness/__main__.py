@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import growth, large, long_table, peers
+from harness import growth, large, long_table, peers, unaided
 from harness.measure import Bench, BenchmarkError
 
 ROOT = Path(__file__).parents[2]
@@ -25,6 +25,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "growth": large.growth,
     "routes": large.routes,
     "scan": growth.scan,
+    "unaided": unaided.planners_problems,
     "tables": long_table.long_table,
 }
 

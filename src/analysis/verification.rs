@@ -1,8 +1,12 @@
 //! Checks a solution by simulating its controls with an integrator that knows nothing of its mesh.
 
+use std::cell::LazyCell;
+
 use crate::expr::Symbol;
 use crate::model::Problem;
-use crate::simulate::{PiecewiseRun, Request, Run, SimulationError, Simulator, Steering, state_checks};
+use crate::simulate::{
+    Check, PiecewiseRun, Request, Run, SimulationError, Simulator, Steering, state_checks,
+};
 use crate::solution::{Trajectory, Verification, largest};
 
 /// Dynamics that blow the local errors up by more than this are unstable: no schedule, however
@@ -10,6 +14,8 @@ use crate::solution::{Trajectory, Verification, largest};
 const UNSTABLE: f64 = 100.0;
 /// A state that is wrong by this share of itself within one interval has been lost track of.
 const LOST: f64 = 1e-3;
+/// The share of their size by which the controls are moved, to see how much a constraint does.
+const PROBE: f64 = 0.1;
 /// How often equations that use the time are looked at over the horizon, at the least.
 const FEWEST_LOOKS: f64 = 2000.0;
 
@@ -50,11 +56,12 @@ impl Verifier<'_> {
             initial: &initial,
             tolerance,
         });
+        let probe = LazyCell::new(|| self.probe(trajectory, &initial));
         let judge = |run: Option<&Run>, defects: Option<f64>| {
             let simulated = run.map_or(f64::NAN, |run| run.objective);
             let objective_error = (simulated - objective).abs() / reference;
             let constraint_violation =
-                run.map_or(f64::NAN, |run| self.violation(run).max(defects.unwrap_or(0.0)));
+                run.map_or(f64::NAN, |run| self.violation(run, &probe).max(defects.unwrap_or(0.0)));
             let passed = objective_error <= self.tolerance && constraint_violation <= self.tolerance;
             let piecewise = defects.is_some();
             Verification {
@@ -78,9 +85,15 @@ impl Verifier<'_> {
             });
             verification = judge(run.as_ref().ok(), None);
         }
-        let pieces = (with_pieces || !verification.passed)
+        let mut pieces = (with_pieces || !verification.passed)
             .then(|| self.simulator.run_piecewise(trajectory, tolerance).ok())
             .flatten();
+
+        for excess in
+            pieces.iter_mut().flat_map(|pieces| &mut pieces.path_excess).filter(|excess| **excess > 0.5)
+        {
+            *excess = excess.min(verification.constraint_violation);
+        }
 
         let mut loses_trough = false;
         if let Some(piecewise) = pieces.as_ref().filter(|_| !verification.passed) {
@@ -124,12 +137,49 @@ impl Verifier<'_> {
             .fold(0.0, f64::max)
     }
 
-    /// The largest relative violation of a constraint, a bound or a final value.
-    fn violation(&self, run: &Run) -> f64 {
-        let of_states = state_checks(self.problem, run).into_iter().map(|(_, check)| check);
-        let excesses =
-            run.constraints.iter().copied().chain(of_states).map(|check| check.excess / check.scale);
-        excesses.fold(0.0, |worst, excess| if excess.is_nan() { f64::INFINITY } else { excess.max(worst) })
+    /// The largest relative violation of a constraint, a bound or a final value. A limit of 0 on
+    /// something that is 0 but for its violation has no size of its own, and takes that of the `probe`.
+    fn violation(&self, run: &Run, probe: &LazyCell<Option<Run>, impl FnOnce() -> Option<Run>>) -> f64 {
+        let relative = |check: Check, size: &dyn Fn(&Run) -> f64| {
+            let is_sizeless = (check.left == 0.0 || check.right == 0.0) && check.excess > 0.5 * check.scale;
+            let size = is_sizeless.then(|| probe.as_ref().map(size)).flatten();
+            check.excess / check.scale.max(size.unwrap_or(0.0))
+        };
+        let named = run
+            .constraints
+            .iter()
+            .enumerate()
+            .map(|(index, &check)| relative(check, &|probe| probe.constraints[index].excess.abs()));
+        let of_states = state_checks(self.problem, run).into_iter().map(|(name, check)| {
+            relative(check, &|probe| {
+                let mut checks = state_checks(self.problem, probe).into_iter();
+                checks.find(|(other, _)| *other == name).map_or(0.0, |(_, check)| check.excess.abs())
+            })
+        });
+        named
+            .chain(of_states)
+            .fold(0.0, |worst, excess| if excess.is_nan() { f64::INFINITY } else { excess.max(worst) })
+    }
+
+    /// A simulation with each control moved a little towards the middle of its range.
+    fn probe(&self, trajectory: &Trajectory, initial: &[f64]) -> Option<Run> {
+        let (problem, mut moved) = (self.problem, Trajectory { states: Vec::new(), ..trajectory.clone() });
+        let typical = trajectory.controls.iter().map(|values| largest(values)).fold(0.0, f64::max);
+        for (control, values) in moved.controls.iter_mut().enumerate() {
+            let limit =
+                |bound| problem.timed_value(bound, &trajectory.variables, problem.start, problem.start);
+            let bounds = problem
+                .stages
+                .iter()
+                .map(|stage| (limit(stage.bounds[control].min), limit(stage.bounds[control].max)));
+            let (min, max) = bounds
+                .fold((f64::INFINITY, f64::NEG_INFINITY), |all, one| (all.0.min(one.0), all.1.max(one.1)));
+            let step =
+                PROBE * (max - min).min(if typical > 1e-6 * (max - min).min(1.0) { typical } else { 1.0 });
+            values.iter_mut().for_each(|value| *value += if *value + step > max { -step } else { step });
+        }
+        let steering = Steering::Schedule(&moved);
+        self.simulator.run(Request { steering, variables: &moved.variables, initial, tolerance: 1e-4 }).ok()
     }
 }
 

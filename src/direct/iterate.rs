@@ -1,7 +1,7 @@
 //! A guess or a result of the direct method, in the user's units and free of any mesh.
 
 use super::mesh::cell;
-use crate::model::Timeline;
+use crate::model::{Problem, Timeline};
 use crate::solution::Trajectory;
 
 #[derive(Clone, Debug)]
@@ -50,6 +50,14 @@ impl Reading {
 }
 
 impl Iterate {
+    pub fn simulated(problem: &Problem, mut trajectory: Trajectory) -> Self {
+        for values in trajectory.controls.iter_mut().filter(|_| problem.discrete) {
+            let last = values.len() - 1;
+            values[last] = values[last - 1];
+        }
+        Self { timeline: Timeline::new(problem, &trajectory.variables), trajectory, prices: None }
+    }
+
     /// `towards` is a nearby time that picks the side of a jump.
     pub fn at(&self, time: f64, towards: f64) -> Reading {
         let times = &self.trajectory.time;
@@ -61,10 +69,31 @@ impl Iterate {
         }
     }
 
-    /// How far two schedules are apart: the most that a control or a variable differs by on
-    /// average, relative to its size. Times are compared as shares of each one's horizon.
+    /// The same iterate on another timeline, at `moments`: times, each with a time that picks its side.
+    pub fn resampled(&self, timeline: Timeline, moments: &[(f64, f64)]) -> Self {
+        let readings: Vec<Reading> = moments.iter().map(|&(time, towards)| self.at(time, towards)).collect();
+        let resample = |columns: &Vec<Vec<f64>>| {
+            columns.iter().map(|column| readings.iter().map(|at| at.of(column)).collect()).collect()
+        };
+        let trajectory = Trajectory {
+            time: moments.iter().map(|moment| moment.0).collect(),
+            states: resample(&self.trajectory.states),
+            controls: resample(&self.trajectory.controls),
+            variables: self.trajectory.variables.clone(),
+        };
+        let prices = self.prices.as_ref().map(|prices| Prices {
+            costates: resample(&prices.costates),
+            switching: resample(&prices.switching),
+            paths: resample(&prices.paths),
+            once: prices.once.clone(),
+        });
+        Self { timeline, trajectory, prices }
+    }
+
+    /// How far two schedules are apart: the most that a variable, or the running total of a control,
+    /// differs by relative to its size. Times are compared as shares of each one's horizon.
     pub fn distance(&self, other: &Self) -> f64 {
-        const LOOKS: usize = 400;
+        const LOOKS: usize = 1000;
         let readings = [self, other].map(|iterate| {
             let time = |look: usize| {
                 iterate.timeline.start() + iterate.timeline.length() * (look as f64 + 0.5) / LOOKS as f64
@@ -72,10 +101,12 @@ impl Iterate {
             (0..LOOKS).map(|look| iterate.at(time(look), time(look))).collect::<Vec<_>>()
         });
         let of_control = |(own, others): (&Vec<f64>, &Vec<f64>)| {
-            let pairs = readings[0].iter().zip(&readings[1]).map(|(a, b)| (a.of(own), b.of(others)));
-            let (gap, size) = pairs
-                .fold((0.0, 0.0), |(gap, size), (a, b)| (gap + (a - b).abs(), size + a.abs().max(b.abs())));
-            gap / size
+            let (mut lead, mut widest, mut size) = (0.0, 0.0f64, 0.0);
+            for (a, b) in readings[0].iter().zip(&readings[1]).map(|(a, b)| (a.of(own), b.of(others))) {
+                (lead, size) = (lead + a - b, size + 0.5 * (a.abs() + b.abs()));
+                widest = widest.max(lead.abs());
+            }
+            widest / size
         };
         let of_variable = |(a, b): (&f64, &f64)| (a - b).abs() / a.abs().max(b.abs());
         let [own, others] = [self, other].map(|iterate| &iterate.trajectory);

@@ -4,8 +4,9 @@ use crate::model::{Segment, Timeline};
 
 /// By how much neighbouring intervals of a graded mesh may differ, relative to their length.
 const GRADING: f64 = 0.2;
-/// The fewest intervals of a graded mesh in a segment that may stretch.
+/// The fewest intervals of a graded mesh in a segment that may stretch, and in one between switches.
 const FEWEST_IF_FREE: usize = 8;
+const FEWEST_IF_FLOATING: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Mesh {
@@ -108,7 +109,12 @@ impl Mesh {
     pub fn graded(timeline: Timeline, spacing: &Spacing, density: f64) -> Self {
         let nodes = |(segment, ends): (&Segment, &[crate::model::Break])| {
             let (first, last) = (spacing.count_at(segment.from), spacing.count_at(segment.to));
-            let fewest = if ends.iter().any(|end| end.free.is_some()) { FEWEST_IF_FREE } else { 1 };
+            let fewest_at = |end: &crate::model::Break| match (end.free, end.floats) {
+                (Some(_), _) => FEWEST_IF_FREE,
+                (None, true) => FEWEST_IF_FLOATING,
+                (None, false) => 1,
+            };
+            let fewest = fewest_at(&ends[0]).max(fewest_at(&ends[1]));
             let mut nodes = even((((last - first) * density - 0.2).ceil() as usize).max(fewest));
             if last - first > 1e-3 {
                 let inner = 1..nodes.len() - 1;

@@ -11,6 +11,9 @@ const IDLE: f64 = 1e-3;
 /// The most that this amount is taken to be, since finite differences may miss an effect.
 const MOST_TELLING: f64 = 1e3;
 
+/// A control's scale is at most this many times its mean size.
+const IMPULSE: f64 = 300.0;
+
 pub struct Scales {
     /// For each state, at each sample of the trajectory.
     states: Vec<Vec<f64>>,
@@ -38,7 +41,9 @@ impl Scales {
             )
         };
         let control = |(index, values): (usize, &Vec<f64>)| {
-            scale(Symbol::Control(index), largest(values), control_range(problem, iterate, index))
+            // An impulse must not make the rest of its control look like 0.
+            let size = largest(values).min(IMPULSE * trajectory.area(values) / iterate.timeline.length());
+            scale(Symbol::Control(index), size, control_range(problem, iterate, index))
         };
         let spans = time_spans(problem, &trajectory.variables, iterate.timeline.length());
         let variable =

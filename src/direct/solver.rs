@@ -5,12 +5,15 @@ use super::program::{Assembly, OBJECTIVE, ObjectiveSize};
 use super::scales::Scales;
 use super::transcription::{Optimum, Results, Transcription};
 use super::{Formulation, Iterate, Mesh, Stencil, start};
+use crate::model::Problem;
 use crate::nlp::{self, Ending, Nlp, Point, Settings, Work};
-use crate::solution::{Deadline, Scheme};
+use crate::solution::{Deadline, Scheme, Trajectory, largest};
 
 /// The least that the objective, and any state or control, may shrink to in a solve that is trusted.
 const OBJECTIVE_DRIFT: f64 = 0.05;
 const UNKNOWN_DRIFT: f64 = 1e-3;
+/// A state that stays below this share of the largest has vanished.
+const VANISHED: f64 = 1e-10;
 
 /// The choices of one solve.
 #[derive(Clone)]
@@ -69,16 +72,27 @@ pub struct Solved {
 }
 
 impl Solved {
-    /// A schedule that no solve produced, in place of this result. It has no prices.
-    pub fn standing_for(&self, schedule: &Iterate) -> Self {
+    /// A schedule that no solve produced. It has no prices, and only a simulation can tell its objective.
+    pub fn of_schedule(problem: &Problem, schedule: &Iterate) -> Self {
         let results = Results {
-            iterate: schedule.clone(),
-            constraints: vec![Default::default(); self.results.constraints.len()],
+            iterate: Iterate { prices: None, ..schedule.clone() },
+            objective: f64::NAN,
+            smoothing: 0.0,
+            constraints: vec![Default::default(); problem.constraints.len()],
             multipliers: Vec::new(),
             integrals: Vec::new(),
-            ..self.results
         };
-        Self { results, ..*self }
+        Self {
+            ending: Ending::Infeasible,
+            work: Work::default(),
+            intervals: schedule.trajectory.time.windows(2).filter(|pair| pair[1] > pair[0]).count(),
+            results,
+            size: ObjectiveSize { variable: 1.0, reference: 1.0 },
+            is_misscaled: true,
+            gap: 0.0,
+            infeasibility: f64::NAN,
+            stretch: 1.0,
+        }
     }
 }
 
@@ -90,7 +104,10 @@ pub fn solve_on(
     setup: &Setup,
     deadline: &Deadline,
 ) -> Solved {
-    let guess = formulation.shape.take(formulation.original, guess);
+    let mut guess = formulation.shape.take(formulation.original, guess);
+    if guess.prices.as_ref().is_some_and(|prices| prices.paths.len() != formulation.tracks.len()) {
+        guess.to_mut().prices = None;
+    }
     let transcription = Transcription::new(formulation, mesh, setup, &guess);
     let mut assembly = Assembly::new(&transcription.program);
     let scaled_by = assembly.scale(setup.loose).variable;
@@ -114,6 +131,7 @@ pub fn solve_on(
     drop(assembly);
     transcription.lower_degenerate_prices(&mut optimum);
     let mut results = transcription.results(&optimum);
+    clear_vanished(&formulation.problem, &mut results.iterate.trajectory);
     let scales = Scales::new(&formulation.problem, &formulation.positive, &results.iterate);
     let is_misscaled = size.variable < OBJECTIVE_DRIFT * scaled_by
         || scales.shrinkage(&transcription.scales) < UNKNOWN_DRIFT;
@@ -133,6 +151,16 @@ pub fn solve_on(
         gap,
         infeasibility,
         stretch,
+    }
+}
+
+/// A state with a free start may tend to 0 throughout. What the barrier leaves of it would seed an outbreak.
+fn clear_vanished(problem: &Problem, trajectory: &mut Trajectory) {
+    let trace = VANISHED * trajectory.states.iter().map(|values| largest(values)).fold(0.0, f64::max);
+    for (state, values) in problem.states.iter().zip(&mut trajectory.states) {
+        if state.initial.is_none() && state.min == 0.0 && largest(values) < trace {
+            values.fill(0.0);
+        }
     }
 }
 

@@ -52,6 +52,9 @@ pub struct Solution {
     /// For each conflict whose limit is one number, the number that would work.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub(crate) remedies: IndexMap<String, Remedy>,
+    /// Whether simulations showed that there is no optimum; the message says so.
+    #[serde(skip)]
+    pub(crate) is_unbounded: bool,
     /// How the optimum compares with `none` and each policy of the file.
     pub(crate) policies: IndexMap<String, PolicyGain>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -48,6 +48,12 @@ impl Trajectory {
         }
     }
 
+    /// The integral of a column's size.
+    pub fn area(&self, values: &[f64]) -> f64 {
+        let steps = values.windows(2).zip(self.time.windows(2));
+        steps.map(|(pair, times)| 0.5 * (pair[0].abs() + pair[1].abs()) * (times[1] - times[0])).sum()
+    }
+
     /// A time beside a sample, on the side that it belongs to.
     pub fn beside(&self, sample: usize) -> f64 {
         let time = self.time[sample];

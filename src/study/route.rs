@@ -129,7 +129,9 @@ pub fn solve(
     };
     let first = take(routes[0]);
     let is_final = match &first {
-        Ok((solution, _)) => matches!(solution.status, Status::Optimal | Status::Infeasible),
+        Ok((solution, _)) => {
+            matches!(solution.status, Status::Optimal | Status::Infeasible) || solution.is_unbounded
+        }
         Err(error) => routes[0] == Route::Collocation && !matches!(error, SolveError::TooLarge { .. }),
     };
     let Some(&other) = routes.get(1).filter(|_| !is_final && !deadline.has_passed()) else { return first };

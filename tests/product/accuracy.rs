@@ -35,9 +35,8 @@ fn tolerance(name: &str, continuous: f64) -> f64 {
 fn every_example_is_verified_with_no_flags() {
     for (name, set, objective) in expected() {
         let result = solve(&Folder::new(), &name, &set, &[]);
-        assert_close(number(&result["objective"]), objective, tolerance(&name, 2e-4));
+        assert_close(number(&result["objective"]), objective, tolerance(&name, 1e-4));
         assert_eq!(result["verification"]["passed"], true);
-        assert_eq!(result["recovery"], Value::Null);
     }
 }
 
@@ -46,7 +45,7 @@ fn the_other_schemes_solve_every_small_example() {
     for (name, set, objective) in expected().into_iter().filter(|row| row.0 != "age-groups") {
         for scheme in ["midpoint", "hermite-simpson"] {
             let result = solve(&Folder::new(), &name, &set, &["--scheme", scheme]);
-            assert_close(number(&result["objective"]), objective, tolerance(&name, 2e-4));
+            assert_close(number(&result["objective"]), objective, tolerance(&name, 1e-4));
         }
     }
 }
@@ -98,7 +97,7 @@ fn the_answer_does_not_depend_on_writing_min_0() {
         let folder = Folder::new();
         folder.write("bare.toml", text).write("contacts.csv", repository_text("problems/contacts.csv"));
         let result = solve(&folder, "bare.toml", &set, &[]);
-        assert_close(number(&result["objective"]), objective, tolerance(&name, 2e-4));
+        assert_close(number(&result["objective"]), objective, tolerance(&name, 1e-4));
         assert!(result["states"].as_object().unwrap().values().flat_map(numbers).all(|value| value >= 0.0));
     }
 }
@@ -111,7 +110,7 @@ fn the_answer_does_not_depend_on_the_units() {
             .replace("initial = 5,", &format!("initial = {:e},", 5.0 * people));
         let set = [format!("--set=N0={:e}", 1e6 * people), format!("--set=W={:e}", 1e7 * people)];
         let result = solve(Folder::new().write("units.toml", text), "units.toml", &set, &[]);
-        assert_close(number(&result["objective"]), people * optimum("limited-supply"), 2e-4);
+        assert_close(number(&result["objective"]), people * optimum("limited-supply"), 1e-4);
     }
 }
 

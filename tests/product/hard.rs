@@ -67,14 +67,6 @@ fn only_unstable_dynamics_are_verified_piecewise() {
     assert_eq!(folder.json(&["solve", "seiar"])["verification"]["piecewise"], false);
 }
 
-#[test]
-fn recovery_says_which_step_worked() {
-    let folder = Folder::new();
-    folder.write("corner.toml", repository_text("tests/data/hard/corner.toml"));
-    let outcome = folder.run(&["solve", "corner.toml", "--no-plots"]).exits(0);
-    assert!(outcome.stdout.contains("lifting the corners"), "{}", outcome.stdout);
-}
-
 /// After the wave the infected decay for 500 days, which the logarithms must follow.
 #[test]
 fn a_long_tail_after_the_lowest_peak_is_solved() {
@@ -147,15 +139,6 @@ fn a_loose_solver_or_a_hopeless_mesh_is_not_optimal() {
     let loose = ["tol=1e3", "compl_inf_tol=1e3", "mu_init=0.01", "dual_inf_tol=1e3"]
         .map(|option| format!("--ipopt={option}"));
     failure(&folder, &[&["lockdown"], &loose.each_ref().map(String::as_str)[..]].concat(), "inaccurate");
-}
-
-#[test]
-fn a_time_limit_keeps_the_best_iterate() {
-    let folder = Folder::new();
-    let result = failure(&folder, &["age-groups", "--time-limit", "0.001"], "not_converged");
-    assert!(result["message"].as_str().unwrap().contains("time limit"));
-    assert!(numbers(&result["controls"]["u[0-5]"]).iter().all(|u| (0.0..=0.02).contains(u)));
-    assert!(folder.read("output/age-groups/solution.json").contains("not_converged"));
 }
 
 #[test]

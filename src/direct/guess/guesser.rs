@@ -174,15 +174,7 @@ impl<'a> Guesser<'a> {
                     guess.filter(|guess| guess.is_finite()).unwrap_or(bent).max(state.min).min(state.max);
             }
         }
-        self.as_simulated(trajectory)
-    }
-
-    pub fn as_simulated(&self, mut trajectory: Trajectory) -> Iterate {
-        for values in trajectory.controls.iter_mut().filter(|_| self.problem.discrete) {
-            let last = values.len() - 1;
-            values[last] = values[last - 1];
-        }
-        Iterate { timeline: self.timeline.clone(), trajectory, prices: None }
+        Iterate::simulated(problem, trajectory)
     }
 }
 

@@ -2,7 +2,7 @@
 //! length find the time that the model itself needs.
 
 use super::guesser::Guesser;
-use super::violation;
+use super::misses::violation;
 use crate::direct::times::{free_times, move_time};
 use crate::model::{Problem, Timeline};
 use crate::simulate::{Run, Simulator};
@@ -65,6 +65,17 @@ pub fn plausible_variables(problem: &Problem, simulator: &Simulator<'_>) -> Opti
         }
     }
     best.filter(|best| !(1.0 / CLOSE..=CLOSE).contains(&(best.length / given))).map(|best| best.variables)
+}
+
+/// The variables for two much longer horizons, the longest first, as far as the bounds allow.
+pub fn longer_variables(problem: &Problem, variables: &[f64]) -> impl Iterator<Item = Vec<f64>> + use<> {
+    let length = |variables: &[f64]| Timeline::new(problem, variables).length();
+    let mut longer = [36.0, 6.0]
+        .map(|factor| stretched(problem, variables, length(variables), factor * length(variables)))
+        .to_vec();
+    longer.retain(|longer| length(longer) > 1.5 * length(variables));
+    longer.dedup();
+    longer.into_iter()
 }
 
 /// The variables that stretch every free time alike, so that a horizon of length `given` gets `length`.

@@ -1,62 +1,27 @@
-//! First guesses: simulations under a few constant controls, best first.
+//! First guesses: the starts of a solve, made by simulation.
 
 mod guesser;
 mod horizon;
+mod levels;
+mod misses;
+mod needle;
 mod patterns;
 mod spacing;
 
 use fastrand::Rng;
 
 use self::guesser::{Guesser, shaken};
-use self::horizon::plausible_variables;
+use self::horizon::{longer_variables, plausible_variables};
+pub use self::levels::Guesses;
+use self::levels::{SAMPLED_INTERVALS, ranked_guesses};
+pub use self::misses::violation;
+pub use self::needle::needle_guess;
 pub use self::patterns::pattern_guess;
-use self::spacing::growth_time;
 pub use self::spacing::guess_spacing;
 use super::Iterate;
 use crate::model::Problem;
-use crate::simulate::{Run, SimulationError, Simulator, state_checks};
-use crate::solution::{Trajectory, largest};
-
-/// How far each control is from the allowed value nearest 0, as a share of the way to its bound.
-/// A bound is often a formality, with the optimum orders of magnitude below it.
-const LEVELS: [f64; 6] = [0.01, 0.1, 0.5, 0.001, 0.9, -0.3];
-const MOST_VALLEYS: usize = 2;
-/// How many other values of the variables are tried.
-const SHAKES: u64 = 16;
-const BISECTIONS: usize = 5;
-/// How finely a guess that is not simulated is sampled.
-const SAMPLED_INTERVALS: usize = 100;
-
-pub struct Guesses {
-    /// Best first; never empty.
-    pub ranked: Vec<Iterate>,
-    /// The ranks of the others that beat the levels on both sides of them, and so may lead to another optimum.
-    pub valleys: Vec<usize>,
-    /// The cheapest that meets every constraint, as it was simulated.
-    pub admissible: Option<Iterate>,
-    /// The time in which an uncontrolled outbreak grows by a factor e; infinite if there is none.
-    pub growth_time: f64,
-    /// Why a simulation failed, if one did.
-    pub failure: Option<SimulationError>,
-}
-
-/// A simulation under one level of the controls.
-struct Trial {
-    level: f64,
-    run: Run,
-    /// The sum of the constraints' relative violations.
-    broken: f64,
-}
-
-impl Trial {
-    fn new(level: f64, run: Run) -> Self {
-        Self {
-            level,
-            broken: run.constraints.iter().map(|check| (check.excess / check.scale).max(0.0)).sum(),
-            run,
-        }
-    }
-}
+use crate::simulate::{Run, SimulationError, Simulator};
+use crate::solution::Trajectory;
 
 pub fn first_guesses(problem: &Problem, simulator: &Simulator<'_>) -> Result<Guesses, SimulationError> {
     let variables = plausible_variables(problem, simulator);
@@ -72,75 +37,25 @@ pub fn first_guesses(problem: &Problem, simulator: &Simulator<'_>) -> Result<Gue
         guesser.heeds_file = false;
         let ours = ranked_guesses(&mut guesser);
         others.extend(ours.ranked.into_iter().take(1));
+        guesses.is_out_of_reach &= ours.is_out_of_reach;
         guesses.admissible = guesses.admissible.or(ours.admissible);
     }
     if let Some(as_given) =
         has_new_horizon.then(|| Guesser::new(problem, simulator, problem.variable_guesses()).ok()).flatten()
     {
-        others.push(as_given.straight(as_given.schedule(SAMPLED_INTERVALS, |_, _| LEVELS[1])));
+        others.push(as_given.unsimulated());
+    }
+    // A goal that no simulation reaches may need more time, which a short horizon cannot find out.
+    for variables in longer_variables(problem, &guesser.variables).filter(|_| guesses.admissible.is_none()) {
+        let Ok(longer) = Guesser::new(problem, simulator, variables) else { continue };
+        guesses.ranked.insert(1, longer.unsimulated());
+        guesses.valleys.iter_mut().for_each(|rank| *rank += 1);
     }
     for other in others {
         guesses.valleys.push(guesses.ranked.len());
         guesses.ranked.push(other);
     }
     Ok(guesses)
-}
-
-fn ranked_guesses(guesser: &mut Guesser<'_>) -> Guesses {
-    let problem = guesser.problem;
-    let growth_time = guesser.survey().map_or(f64::INFINITY, |rest| growth_time(&rest.trajectory));
-    let (mut trials, failure) = guesser.try_levels();
-    let straight = guesser.straight(guesser.schedule(SAMPLED_INTERVALS, |_, _| LEVELS[1]));
-    let value = |trial: &Trial| problem.sense.sign() * trial.run.objective;
-    let miss = |trial: &Trial| state_miss(problem, &trial.run, &straight.trajectory);
-    let least = trials.iter().map(value).fold(f64::INFINITY, f64::min);
-    let typical = trials.iter().map(|trial| value(trial).abs()).fold(f64::MIN_POSITIVE, f64::max);
-    let merit = |trial: &Trial| {
-        let loss = (value(trial) - least) / least.abs().max(1e-3 * typical);
-        loss.abs().ln_1p().copysign(loss) + 3.0 * (trial.broken + miss(trial)).ln_1p()
-    };
-    trials.sort_by(|a, b| merit(a).total_cmp(&merit(b)));
-    let elsewhere = trials.first().and_then(|best| {
-        let others = (1..=SHAKES).filter_map(|seed| guesser.try_variables(best.level, seed));
-        others
-            .min_by(|a, b| merit(&a.0).total_cmp(&merit(&b.0)))
-            .filter(|other| merit(&other.0) < merit(best))
-    });
-
-    // A simulation that ends far from where it must is worse than a straight line.
-    let has_targets = problem.states.iter().any(|state| state.terminal.is_some());
-    let position = trials
-        .iter()
-        .position(|trial| miss(trial) > 2.0)
-        .unwrap_or(trials.len())
-        .min(if has_targets { 1 } else { 2 });
-    let is_unbounded = problem
-        .stages
-        .iter()
-        .flat_map(|stage| &stage.bounds)
-        .any(|bounds| problem.graph.as_constant(bounds.max) == Some(f64::INFINITY));
-    let is_valley = |rank: &usize| {
-        let others = || trials.iter().enumerate().filter(|(other, _)| other != rank);
-        let by_level = |a: &(usize, &Trial), b: &(usize, &Trial)| a.1.level.total_cmp(&b.1.level);
-        let weaker = others().filter(|(_, other)| other.level < trials[*rank].level).max_by(by_level);
-        let stronger = others().filter(|(_, other)| other.level > trials[*rank].level).min_by(by_level);
-        // Without a bound the levels are arbitrary, and there may be a valley beyond the last.
-        (is_unbounded && stronger.is_none())
-            || weaker.into_iter().chain(stronger).all(|(neighbour, _)| neighbour > *rank)
-    };
-    let valleys = (0..trials.len()).filter(is_valley).map(|rank| rank + usize::from(rank >= position));
-    let mut valleys: Vec<usize> = valleys.filter(|&rank| rank > 0).take(MOST_VALLEYS).collect();
-    let admitted = trials.iter().filter(|trial| violation(problem, &trial.run) == 0.0);
-    let admissible = admitted.min_by(|a, b| value(a).total_cmp(&value(b)));
-    let admissible = admissible.map(|trial| guesser.as_simulated(trial.run.trajectory.clone()));
-    let mut ranked: Vec<Iterate> =
-        trials.into_iter().map(|trial| guesser.adjusted(trial.run.trajectory)).collect();
-    ranked.insert(position, straight);
-    if let Some((_, guess)) = elsewhere {
-        valleys.push(ranked.len());
-        ranked.push(guess);
-    }
-    Guesses { ranked, valleys, admissible, growth_time, failure }
 }
 
 /// A guess with seeded random variables, and controls that are constant over a few random periods.
@@ -167,75 +82,14 @@ pub fn random_guess(
     })
 }
 
-/// The sum of a run's relative violations: of constraints, bounds and final values.
-fn violation(problem: &Problem, run: &Run) -> f64 {
-    let of_states = state_checks(problem, run).into_iter().map(|(_, check)| check);
-    run.constraints.iter().copied().chain(of_states).map(|check| (check.excess / check.scale).max(0.0)).sum()
-}
-
-/// How far a run misses the states' bounds and final values, relative to the straight guess.
-fn state_miss(problem: &Problem, run: &Run, straight: &Trajectory) -> f64 {
-    // No population grows like this; the dynamics are unstable, and the run says nothing of their scale.
-    let start = straight.states.iter().map(|values| largest(values)).fold(0.0, f64::max);
-    let explodes = start > 0.0 && run.state_ranges.iter().any(|range| range.1.max(-range.0) > 1e15 * start);
-    let mut miss = if explodes { 1e3f64 } else { 0.0 };
-    for (index, state) in problem.states.iter().enumerate() {
-        let ((least, greatest), values) = (run.state_ranges[index], &run.trajectory.states[index]);
-        let end = |values: &[f64]| values[values.len() - 1];
-        let short = state.terminal.map_or(0.0, |_| (end(values) - end(&straight.states[index])).abs());
-        let size =
-            Some(largest(&straight.states[index])).filter(|&size| size > 0.0).unwrap_or(greatest.max(-least));
-        miss = miss.max(short.max(state.min - least).max(greatest - state.max) / size);
-    }
-    miss
-}
-
-impl Guesser<'_> {
-    /// Simulates with seeded random variables, if there are any. The objective is often flat in a
-    /// time, as when a lockdown starts after the peak.
-    fn try_variables(&self, level: f64, seed: u64) -> Option<(Trial, Iterate)> {
-        let rng = &mut Rng::with_seed(seed);
-        let variables = shaken(self.problem, &self.variables, 1.0, rng);
-        let mut guesser =
-            (!variables.is_empty()).then(|| Guesser::new(self.problem, self.simulator, variables).ok())??;
-        guesser.reach.clone_from(&self.reach);
-        guesser.heeds_file = self.heeds_file;
-        let run = guesser.simulate(&guesser.schedule(SAMPLED_INTERVALS, |_, _| level)).ok()?;
-        let guess = guesser.adjusted(run.trajectory.clone());
-        Some((Trial::new(level, run), guess))
-    }
-
-    /// Simulates each level, and then closes in on the least that keeps the states within their limits.
-    fn try_levels(&self) -> (Vec<Trial>, Option<SimulationError>) {
-        let problem = self.problem;
-        let bounds =
-            problem.stages.iter().flat_map(|stage| &stage.bounds).flat_map(|bounds| [bounds.min, bounds.max]);
-        let mut exprs = problem.controls.iter().filter_map(|control| control.guess).chain(bounds);
-        let intervals =
-            if exprs.any(|expr| problem.graph.as_constant(expr).is_none()) { SAMPLED_INTERVALS } else { 1 };
-        let (mut trials, mut tried, mut failure) = (Vec::new(), Vec::new(), None);
-        let mut attempt = |level: f64, trials: &mut Vec<Trial>| {
-            let schedule = self.schedule(intervals, |_, _| level);
-            if !tried.contains(&schedule.controls) {
-                match self.simulate(&schedule) {
-                    Ok(run) => trials.push(Trial::new(level, run)),
-                    Err(error) => drop(failure.get_or_insert(error)),
-                }
-                tried.push(schedule.controls);
-            }
-        };
-        LEVELS.into_iter().for_each(|level| attempt(level, &mut trials));
-        for _ in 0..BISECTIONS {
-            trials.sort_by(|a, b| a.level.total_cmp(&b.level));
-            let is_cured = |pair: &&[Trial]| {
-                let mut checks = pair[0].run.constraints.iter().zip(&pair[1].run.constraints);
-                pair[0].level > 0.0
-                    && checks
-                        .any(|(less, more)| less.time.is_some() && less.excess > 0.0 && more.excess <= 0.0)
-            };
-            let Some(pair) = trials.windows(2).rev().find(is_cured) else { break };
-            attempt(0.5 * (pair[0].level + pair[1].level), &mut trials);
-        }
-        (trials, failure)
-    }
+/// What the controls of `iterate` really lead to, as a guess and as the simulation found it.
+pub fn resimulated(
+    problem: &Problem,
+    simulator: &Simulator<'_>,
+    iterate: &Iterate,
+) -> Option<(Iterate, Run)> {
+    let mut guesser = Guesser::new(problem, simulator, iterate.trajectory.variables.clone()).ok()?;
+    guesser.heeds_file = false;
+    let run = guesser.simulate(&Trajectory { states: Vec::new(), ..iterate.trajectory.clone() }).ok()?;
+    Some((guesser.adjusted(run.trajectory.clone()), run))
 }

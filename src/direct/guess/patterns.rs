@@ -4,7 +4,7 @@
 //! an outbreak where each alone only delays it, or that doing nothing is stationary but not best.
 
 use super::guesser::Guesser;
-use super::violation;
+use super::misses::violation;
 use crate::direct::Iterate;
 use crate::model::Problem;
 use crate::simulate::{Run, Simulator};

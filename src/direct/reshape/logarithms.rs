@@ -56,6 +56,10 @@ impl Logarithms {
         })
     }
 
+    pub fn covers(&self, state: usize) -> bool {
+        self.offsets.iter().any(|&(own, _)| own == state)
+    }
+
     /// Whether every one of the states is still taken to be positive.
     pub fn suit(&self, positive: &[bool]) -> bool {
         self.offsets.iter().all(|&(state, _)| positive[state])

@@ -1,16 +1,17 @@
 //! The rows that hold once: goals, lifted functionals, end conditions and free times.
 
-use super::Transcription;
 use super::layout::Site;
+use super::{Transcription, place};
 use crate::direct::MOST_STRETCH;
 use crate::direct::formulation::{Role, Track};
-use crate::direct::program::{Block, OBJECTIVE, ONE};
+use crate::direct::program::{Block, OBJECTIVE, ONE, Row, RowScale};
 use crate::expr::{Expr, Symbol};
-use crate::model::{FunctionalKind, Relation};
+use crate::model::{FunctionalKind, Relation, Timeline};
 use crate::nlp::Place;
 
 /// The shortest that a segment may become, as a share of the horizon.
 const SHORTEST_SEGMENT: f64 = 1e-7;
+const SHORTEST_PULSE: f64 = 1e-6;
 
 impl Transcription<'_> {
     /// Adds the rows that the functionals are summed into.
@@ -110,8 +111,9 @@ impl Transcription<'_> {
             }
         }
         let shortest = SHORTEST_SEGMENT * timeline.length();
-        for (ends, slots) in timeline.breaks.windows(2).zip(slots.windows(2)) {
+        for (segment, (ends, slots)) in timeline.breaks.windows(2).zip(slots.windows(2)).enumerate() {
             match (ends[0].free, ends[1].free) {
+                _ if ends[0].floats || ends[1].floats => self.limit_stretch(segment, &timeline),
                 (None, None) => {}
                 (None, Some(_)) => self.program.slots[slots[1]].min = ends[0].time + shortest,
                 (Some(_), None) => self.program.slots[slots[0]].max = ends[1].time - shortest,
@@ -130,6 +132,18 @@ impl Transcription<'_> {
             end.min = end.min.max(timeline.start() + timeline.length() / MOST_STRETCH);
             end.max = (timeline.beyond - shortest).min(timeline.start() + timeline.length() * MOST_STRETCH);
         }
+    }
+
+    /// Lets a segment with a floating end vanish, but grow no further than its intervals can bear.
+    fn limit_stretch(&mut self, segment: usize, timeline: &Timeline) {
+        let (layout, length) =
+            (&self.layout, timeline.segments[segment].to - timeline.segments[segment].from);
+        let typical = timeline.length() / timeline.segments.len() as f64;
+        let (min, max) = (SHORTEST_PULSE * timeline.length(), 2.0 * length + 0.1 * typical);
+        let place = place(layout.grid.break_nodes[segment]);
+        let row = self.program.add_row(Row { min, max, scale: RowScale::Given(typical), place, price: 0.0 });
+        let ends = &layout.break_slots[segment..];
+        self.program.linear.extend([(row, ends[1], 1.0), (row, ends[0], -1.0)]);
     }
 
     /// Starts each lifted functional at the value it has at the guess.

@@ -1,5 +1,9 @@
 //! Estimates how far a solution is from the continuous optimum.
 
+use super::ledger::Ledger;
+use super::outcome::Candidate;
+use super::run::verify;
+use super::task::Task;
 use crate::analysis::Audit;
 use crate::direct::Solved;
 use crate::solution::Trajectory;
@@ -80,4 +84,24 @@ impl Estimate {
     pub fn least(&self) -> f64 {
         self.optimum_error.map_or(f64::NEG_INFINITY, |error| self.cost - 2.0 * error * self.reference)
     }
+}
+
+/// What a coarse mesh's optimum is likely to cost on a fine one.
+pub fn rough_cost(task: &Task<'_>, candidate: &Candidate<'_>, ledger: &mut Ledger) -> f64 {
+    let (audit, solved) = (verify(task, candidate, true, ledger), &candidate.solved);
+    let mut cost = Estimate::new(solved, &audit, task.problem.sense.sign(), None).cost;
+    // What a constraint bulges by between the nodes will have to be paid for at its price.
+    let time = &candidate.iterate().trajectory.time;
+    if let Some(pieces) = &audit.pieces {
+        let excess = |step: usize| pieces.path_excess.get(step).copied().unwrap_or(0.0);
+        for (index, prices) in &solved.results.multipliers {
+            let of_sample = |k: usize| {
+                let (before, after) = (k.saturating_sub(1), (k + 1).min(time.len() - 1));
+                0.5 * (time[after] - time[before]) * prices[k].abs() * excess(before).max(excess(k))
+            };
+            cost += pieces.run.constraints[*index].scale * (0..time.len()).map(of_sample).sum::<f64>();
+        }
+    }
+    task.options.note(format_args!("    on a fine mesh about {:.5e}", task.cost(cost)));
+    cost
 }

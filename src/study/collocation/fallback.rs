@@ -24,6 +24,9 @@ pub fn fall_back<'a>(
     if let Some(guess) = guesses.admissible.as_ref().filter(|_| !outcome.is_final()) {
         offer(task, &outcome, guess, ledger);
     }
+    if outcome.setback == Some(Setback::Unbounded) {
+        return outcome;
+    }
     let Some(Admissible { cost, mut solved, mut audit }) = ledger.admissible.take() else { return outcome };
     match outcome.status {
         Status::Optimal if is_beaten(task, &outcome, cost) => {
@@ -59,7 +62,8 @@ fn is_beaten(task: &Task<'_>, outcome: &Outcome<'_>, cost: f64) -> bool {
 }
 
 /// Has the ledger consider a schedule that no run produced.
-fn offer(task: &Task<'_>, last: &Outcome<'_>, schedule: &Iterate, ledger: &mut Ledger) {
-    let candidate = Candidate { strategy: last.strategy.clone(), solved: last.solved.standing_for(schedule) };
+pub fn offer(task: &Task<'_>, last: &Outcome<'_>, schedule: &Iterate, ledger: &mut Ledger) {
+    let candidate =
+        Candidate { strategy: last.strategy.clone(), solved: Solved::of_schedule(task.problem, schedule) };
     verify(task, &candidate, false, ledger);
 }

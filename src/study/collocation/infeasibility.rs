@@ -2,15 +2,16 @@
 
 use super::attempt::finish;
 use super::elastic::{Give, Limits};
+use super::free_times::free_the_times;
 use super::ledger::Ledger;
 use super::outcome::{Candidate, Outcome};
 use super::run::{cold_setup, run, verify};
 use super::strategy::Strategy;
 use super::task::Task;
 use crate::analysis::Audit;
-use crate::direct::{Guesses, Iterate, Solved};
+use crate::direct::{Guesses, Iterate, Setup, Solved, Stencil};
 use crate::simulate::Simulator;
-use crate::solution::{Conflict, ConstraintReport, Status};
+use crate::solution::{Conflict, ConstraintReport, Scheme, Status};
 
 /// How many first guesses must all fail to meet the constraints.
 const GUESSES: usize = 3;
@@ -18,6 +19,8 @@ const GUESSES: usize = 3;
 const MOST_TRIED_ALONE: usize = 6;
 /// A limit that gives by no more than this share of its size holds.
 const NEGLIGIBLE: f64 = 1e-6;
+/// The relative error allowed in how far a limit must give.
+const PRECISION: f64 = 5e-4;
 
 pub enum Feasibility<'a> {
     /// A schedule that meets the constraints.
@@ -39,6 +42,7 @@ pub fn investigate<'a>(
     task: &Task<'a>,
     plain: &Strategy<'a>,
     guesses: &Guesses,
+    is_thorough: bool,
     ledger: &mut Ledger,
 ) -> Option<Feasibility<'a>> {
     let limits = Limits::new(task.problem, &task.positive, task.simulator, &guesses.ranked[0].trajectory);
@@ -50,7 +54,7 @@ pub fn investigate<'a>(
         return Some(Feasibility::Feasible(Box::new(Iterate { prices: None, ..known.clone() })));
     }
     let starts = &guesses.ranked[..guesses.ranked.len().min(GUESSES)];
-    let joint = least_give(task, &limits, &limits.gives, starts, ledger)?;
+    let joint = least_give(task, (&limits, &limits.gives), starts, is_thorough, ledger)?;
     let error = joint.audit.verification.optimum_error.unwrap_or(0.0).min(task.tolerance);
     if joint.shares.iter().all(|&share| share <= 2.0 * error + NEGLIGIBLE) {
         return Some(Feasibility::Feasible(Box::new(without_gives(task, &joint.solved).results.iterate)));
@@ -69,15 +73,21 @@ fn explain<'a>(
     let name = |give: &Give| &limits.problem.constraints[give.constraint].name;
     let conflict =
         |give: &Give, share: f64| Conflict { constraint: name(give).clone(), relax_by: share * give.scale };
-    let involved: Vec<&Give> = limits.gives.iter().filter(|give| is_involved(joint, give)).collect();
+    let involved: Vec<&Give> = limits
+        .gives
+        .iter()
+        .zip(&joint.shares)
+        .filter(|(give, share)| is_involved(joint, give, **share))
+        .map(|(give, _)| give)
+        .collect();
     let mut closest = Candidate { strategy: plain.clone(), solved: without_gives(task, &joint.solved) };
     let mut conflicts = Vec::new();
     for &give in involved.iter().filter(|_| (2..=MOST_TRIED_ALONE).contains(&involved.len())) {
         let alone = least_give(
             task,
-            limits,
-            std::slice::from_ref(give),
+            (limits, std::slice::from_ref(give)),
             std::slice::from_ref(closest.iterate()),
+            true,
             ledger,
         );
         conflicts
@@ -98,12 +108,13 @@ fn explain<'a>(
     Outcome { status: Status::Infeasible, message, conflicts, ..Outcome::optimal(closest, audit) }
 }
 
-/// Solves the elastic problem from the best of `guesses`.
+/// Solves the elastic problem from the best of `guesses`. Unless it `is_thorough`, a coarse mesh
+/// on which nothing gives is believed.
 fn least_give(
     user: &Task<'_>,
-    limits: &Limits,
-    gives: &[Give],
+    (limits, gives): (&Limits, &[Give]),
     guesses: &[Iterate],
+    is_thorough: bool,
     ledger: &mut Ledger,
 ) -> Option<Relaxation> {
     let (problem, count) = (limits.elastic(gives), user.problem.variables.len());
@@ -113,25 +124,51 @@ fn least_give(
         guess
     };
     let (simulator, first) = (Simulator::new(&problem), extended(&guesses[0]));
-    let task = Task {
+    let mut task = Task {
         polishes: false,
         ..Task::new(&problem, &simulator, user.options, user.deadline, &first, user.growth_time)
     };
     let (strategy, mut own) = (task.plain_strategy(&first), Ledger::default());
-    let strategy = strategy.in_logarithms(task.logarithms.as_ref()).unwrap_or(strategy);
+    let mut strategy = strategy.in_logarithms(task.logarithms.as_ref()).unwrap_or(strategy);
+    // Only the amount matters, which a scheme of high order finds on few intervals.
+    if task.may_choose_scheme() && task.fragile.is_empty() {
+        strategy.stencil = Stencil::new(Scheme::HermiteSimpson, false);
+    }
     let mut best: Option<Candidate<'_>> = None;
     for guess in guesses.iter().map(extended) {
         let mesh = task.coarse_mesh(&strategy, &guess, 1.0);
-        let found = run(&task, strategy.clone(), (&mesh, &guess), cold_setup(&task), &mut own);
+        let found = run(
+            &task,
+            strategy.clone(),
+            (&mesh, &guess),
+            Setup { careful: false, ..cold_setup(&task) },
+            &mut own,
+        );
+        let found = free_the_times(&task, found, &mut own);
         let objective = |candidate: &Candidate<'_>| candidate.solved.results.objective;
+        let agrees = found.has_converged()
+            && best.as_ref().is_some_and(|best| (objective(&found) / objective(best) - 1.0).abs() < 0.02);
         if found.has_converged() && best.as_ref().is_none_or(|best| objective(&found) < objective(best)) {
             best = Some(found);
         }
-        if best.as_ref().is_some_and(|best| objective(best) < 1.0 + task.tolerance) {
+        if agrees || best.as_ref().is_some_and(|best| objective(best) < 1.0 + task.tolerance) {
             break;
         }
     }
-    let outcome = best.map(|best| finish(&task, best, None, &mut own));
+    let outcome =
+        best.map(|best| match !is_thorough && best.solved.results.objective < 1.0 + task.tolerance {
+            true => {
+                let mut audit = verify(&task, &best, false, &mut own);
+                audit.verification.optimum_error = Some(task.tolerance);
+                Outcome::optimal(best, audit)
+            }
+            false => {
+                // A limit that is far out of reach need not be placed as finely as one that is nearly met.
+                let share = 1.0 - 1.0 / best.solved.results.objective;
+                task.tolerance = task.tolerance.max(PRECISION * share);
+                finish(&task, best, None, &mut own)
+            }
+        });
     ledger.absorb(own);
     let Outcome { status, solved, audit, .. } = outcome.filter(Outcome::has_converged)?;
     let shares = solved.results.iterate.trajectory.variables[count..].to_vec();
@@ -151,9 +188,13 @@ fn without_gives(task: &Task<'_>, elastic: &Solved) -> Solved {
 }
 
 /// Whether easing this limit would lessen what has to give.
-fn is_involved(elastic: &Relaxation, give: &Give) -> bool {
+fn is_involved(elastic: &Relaxation, give: &Give, share: f64) -> bool {
     let ConstraintReport { active, shadow_price } = elastic.solved.results.constraints[give.constraint];
-    active && (shadow_price * give.scale).abs() > 1e-4
+    // A limit that is nearest at the start, and holds there, is beyond the reach of the controls.
+    let start = elastic.solved.results.iterate.timeline.start();
+    let check = elastic.audit.run.as_ref().ok().map(|run| run.constraints[give.constraint]);
+    let is_idle = check.is_some_and(|check| check.time == Some(start)) && share <= NEGLIGIBLE;
+    active && (shadow_price * give.scale).abs() > 1e-4 && !is_idle
 }
 
 fn explanation(involved: &[String], remedies: usize, each_suffices: bool) -> String {

@@ -27,7 +27,13 @@ pub struct Admissible {
 impl Ledger {
     pub fn enter_run(&mut self, solved: &Solved, interval_bytes: usize) {
         self.runs.push((solved.intervals, solved.work));
-        self.effort += (solved.intervals * solved.work.iterations) as f64 * interval_bytes as f64;
+        // The general linear solver is about ten times slower.
+        self.effort += (solved.intervals * (solved.work.iterations + 5 * solved.work.fallbacks)) as f64
+            * interval_bytes as f64;
+    }
+
+    pub fn iterations(&self) -> usize {
+        self.runs.iter().map(|(_, work)| work.iterations).sum()
     }
 
     /// Enters simulations that took this many steps of one state in all.

@@ -11,6 +11,7 @@ mod free_times;
 mod infeasibility;
 mod ledger;
 mod outcome;
+mod pulses;
 mod record;
 mod recovery;
 mod refine;
@@ -22,9 +23,10 @@ mod settle;
 mod starts;
 mod strategy;
 mod task;
+mod unbounded;
 mod warm;
 
-use self::attempt::attempt;
+use self::attempt::{attempt, first_attempt};
 use self::fallback::fall_back;
 use self::ledger::Ledger;
 use self::record::record;
@@ -58,8 +60,7 @@ pub fn solve(
     let (outcome, is_followed) = match warm.filter(|outcome| outcome.status == Status::Optimal) {
         Some(outcome) => (outcome, true),
         None => {
-            options.note(format_args!("start 1: the first guess"));
-            let first = attempt(&task, plain.clone(), guess, ledger);
+            let first = first_attempt(&task, &plain, &guesses, ledger);
             (recover(&task, &plain, &guesses, first, ledger)?, false)
         }
     };

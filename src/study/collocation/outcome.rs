@@ -32,6 +32,10 @@ pub enum Setback {
     Refinement,
     /// The user's mesh cannot follow the dynamics.
     TooCoarse,
+    /// No first guess kept within the limits, so no run was made.
+    OutOfReach,
+    /// The objective improves without limit.
+    Unbounded,
     /// It could not beat an optimum found before.
     Outdone,
 }

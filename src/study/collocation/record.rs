@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::ledger::Ledger;
-use super::outcome::Outcome;
+use super::outcome::{Outcome, Setback};
 use super::task::Task;
 use crate::analysis::{ArcFinder, oscillates};
 use crate::direct::Results;
@@ -12,7 +12,7 @@ use crate::solution::{Seconds, Solution, Status, Trajectory};
 use crate::study::record::{self, named};
 
 pub fn record(task: &Task<'_>, outcome: Outcome<'_>, ledger: &Ledger) -> Solution {
-    let Outcome { status, message, recovery, conflicts, strategy, mut solved, audit, .. } = outcome;
+    let Outcome { status, message, recovery, conflicts, strategy, mut solved, audit, setback } = outcome;
     if let Some(absent) = &strategy.shape().absent {
         absent.forget_costates(&mut solved.results);
     }
@@ -21,11 +21,12 @@ pub fn record(task: &Task<'_>, outcome: Outcome<'_>, ledger: &Ledger) -> Solutio
     let (mut trajectory, mut prices) = (iterate.trajectory, iterate.prices.unwrap_or_default());
     let arcs = ArcFinder::new(problem, &strategy.positive).find(&trajectory, &multipliers);
     let is_fixed = task.has_users_mesh();
-    let warnings = if is_fixed && status == Status::Optimal {
+    let mut warnings = if is_fixed && status == Status::Optimal {
         oscillation_warnings(task, &trajectory)
     } else {
         Vec::new()
     };
+    warnings.extend(vanished_states(task, &trajectory));
     clip_undershoots(&mut trajectory, &strategy.positive, task.tolerance);
     let slopes = prices.costates.iter_mut().chain(&mut prices.switching).flatten();
     slopes.for_each(|price| *price = sign * *price + 0.0);
@@ -47,6 +48,7 @@ pub fn record(task: &Task<'_>, outcome: Outcome<'_>, ledger: &Ledger) -> Solutio
         variables: named(&problem.variables, |variable| &variable.name, trajectory.variables),
         constraints: named(&problem.constraints, |constraint| &constraint.name, constraints),
         conflicts,
+        is_unbounded: setback == Some(Setback::Unbounded),
         recovery: recovery.map(str::to_owned),
         warnings,
         provenance: [("runs".to_owned(), ledger.runs.iter().map(describe_run).collect())]
@@ -76,6 +78,20 @@ fn oscillation_warnings(task: &Task<'_>, trajectory: &Trajectory) -> Vec<String>
     free.filter(|(_, values)| oscillates(&trajectory.time, values))
         .map(|(control, _)| warning(&control.name))
         .collect()
+}
+
+fn vanished_states(task: &Task<'_>, trajectory: &Trajectory) -> Option<String> {
+    let states = task.problem.states.iter().zip(&trajectory.states);
+    let vanished =
+        states.filter(|(state, values)| state.initial.is_none() && values.iter().all(|&value| value == 0.0));
+    let names: Vec<String> = vanished.map(|(state, _)| format!("`{}`", state.name)).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "{} vanished: with a free start, the optimum is to have none at all. To keep an infection present, \
+            give it a `min` above 0",
+            names.join(", ")
+        )
+    })
 }
 
 /// What a dying state undershoots by, within the tolerance, would only puzzle a reader.

@@ -1,16 +1,17 @@
 //! Climbs the ladder when the first attempt fails. Each rung starts from the plain strategy.
 
-use super::attempt::finish;
+use super::attempt::{LEG, MOST_LEGS, approach, finish};
 use super::infeasibility::{Feasibility, investigate};
 use super::ledger::{Ledger, SECOND};
 use super::outcome::{Outcome, Setback};
-use super::run::{can_lift_corners, cold_setup, run};
+use super::run::{can_lift_corners, cold_setup};
 use super::rungs::{History, Rung, next_rung};
 use super::strategy::Strategy;
 use super::task::Task;
+use super::unbounded::unbounded;
 use crate::direct::{Guesses, Iterate, Setup, Stencil, random_guess};
 use crate::nlp::Ending;
-use crate::solution::{Scheme, Status};
+use crate::solution::Status;
 use crate::study::SolveError;
 
 const MOST_EFFORT: f64 = 80.0 * SECOND;
@@ -25,11 +26,17 @@ pub fn recover<'a>(
     let mut history = History {
         can_lift_corners: can_lift_corners(task, &first.strategy),
         can_take_logarithms: first.strategy.lacks(task.logarithms.as_ref()),
+        can_change_scheme: task.may_damp(plain),
         doubts_feasibility: guesses.admissible.is_none() && !first.has_converged(),
         setbacks: first.setback.into_iter().collect(),
         ..History::default()
     };
     let mut best = first;
+    if best.setback.is_some_and(|setback| setback != Setback::Unbounded)
+        && let Some(outcome) = unbounded(task, plain, best.iterate(), ledger)
+    {
+        return Ok(outcome);
+    }
     while !best.is_final() && !has_run_out(task, &best, ledger) {
         let Some(rung) = next_rung(&history) else { break };
         history.tried.push(rung);
@@ -37,12 +44,18 @@ pub fn recover<'a>(
         let Some(outcome) = climb(task, rung, plain, guesses, &best, ledger) else { continue };
         history.setbacks.extend(outcome.setback);
         if progress(&outcome) > progress(&best) {
-            best = Outcome { recovery: outcome.has_converged().then_some(rung.describe()), ..outcome };
+            let is_recovery = outcome.has_converged() && history.setbacks != [Setback::OutOfReach];
+            best = Outcome { recovery: is_recovery.then_some(rung.describe()), ..outcome };
         }
     }
     match guesses.failure.clone().filter(|_| best.status == Status::NotConverged) {
         _ if task.deadline.has_passed() => {}
-        Some(error) if history.setbacks.iter().all(|&setback| setback == Setback::Run(Ending::NotFinite)) => {
+        Some(error)
+            if history
+                .setbacks
+                .iter()
+                .all(|setback| matches!(setback, Setback::Run(Ending::NotFinite) | Setback::OutOfReach)) =>
+        {
             return Err(error.into());
         }
         Some(error) => {
@@ -74,12 +87,14 @@ fn climb<'a>(
 ) -> Option<Outcome<'a>> {
     let mut strategy = restated(task, rung, plain, last.iterate());
     let (mut guess, mut density) = (guesses.ranked[0].clone(), 1.0);
-    let mut setup = Setup { iteration_limit: 500, ..cold_setup(task) };
+    let mut setup = Setup { iteration_limit: MOST_LEGS * LEG, ..cold_setup(task) };
     match rung {
-        Rung::Feasibility => match investigate(task, plain, guesses, ledger)? {
-            Feasibility::Feasible(found) => (guess, density) = (*found, 2.0),
-            Feasibility::Conflict(outcome) => return Some(*outcome),
-        },
+        Rung::Feasibility | Rung::Conflict => {
+            match investigate(task, plain, guesses, rung == Rung::Conflict, ledger)? {
+                Feasibility::Feasible(found) => (guess, density) = (*found, 2.0),
+                Feasibility::Conflict(outcome) => return Some(*outcome),
+            }
+        }
         Rung::Loosen => strategy.is_loose = true,
         Rung::Rescale => {
             let has_moved = last.solved.work.iterations > 0 && last.solved.ending != Ending::Diverged;
@@ -87,17 +102,13 @@ fn climb<'a>(
             (has_moved && guess.timeline.length() > 0.0).then_some(())?;
         }
         Rung::NarrowBarrier => setup.barrier = 1e-6,
-        Rung::OtherScheme => {
-            strategy.stencil = task.may_choose_scheme().then(|| Stencil::new(Scheme::Midpoint, false))?;
-        }
+        Rung::OtherScheme => strategy = Strategy { stencil: Stencil::damped(), ..plain.clone() },
         Rung::OtherGuess(rank) => (guess, setup.barrier) = (guesses.ranked.get(rank)?.clone(), 1.0),
         Rung::Mesh(factor) => density = (!task.problem.discrete).then_some(factor)?,
         Rung::Random(seed) => guess = random_guess(task.problem, task.simulator, &guess, seed)?,
         Rung::Corners | Rung::Logarithms | Rung::Wary | Rung::Cold => {}
     }
-    let mesh = task.coarse_mesh(&strategy, &guess, density);
-    let first = run(task, strategy, (&mesh, &guess), setup, ledger);
-    Some(finish(task, first, None, ledger))
+    Some(finish(task, approach(task, strategy, (&guess, density), &setup, ledger), None, ledger))
 }
 
 /// The plain strategy has failed, so a rung takes the restatements that there are.

@@ -4,13 +4,14 @@ use super::estimate::Estimate;
 use super::free_times::free_the_times;
 use super::ledger::{Ledger, SECOND};
 use super::outcome::{Candidate, Outcome, Setback};
+use super::pulses::{Signs, is_stuck, unstick};
 use super::remesh::Remesher;
 use super::run::{verify, warm_setup};
 use super::strategy::Strategy;
 use super::task::Task;
 use super::warm::run_warm;
 use crate::analysis::{Audit, oscillates};
-use crate::direct::{Mesh, Setup, Solved};
+use crate::direct::{Iterate, Mesh, Setup, Solved, Switches};
 use crate::solution::Status;
 use crate::study::record::shortfall;
 
@@ -18,6 +19,9 @@ const MOST_MESHES: usize = 24;
 const MOST_EFFORT: f64 = 300.0 * SECOND;
 /// How many more meshes may go to sharpening switches and calming controls, once the answer is accurate.
 const MOST_POLISHES: usize = 4;
+/// A mesh that takes more iterations than this is laboured.
+const LABOURED: usize = 60;
+const MOST_UNSTICKINGS: usize = 2;
 /// Refinement has stalled if a mesh this fine, and ten times finer than an earlier one, is not twice as good.
 const FINE: usize = 5000;
 /// The prices of a full swing of a control, relative to the objective and the tolerance: the first
@@ -32,6 +36,15 @@ struct Progress {
     errors: Vec<(usize, f64)>,
     smoothing: Vec<f64>,
     polishes: usize,
+    /// What the last mesh took.
+    iterations: usize,
+}
+
+/// The next solve.
+struct Step<'a> {
+    strategy: Strategy<'a>,
+    mesh: Mesh,
+    start: Iterate,
 }
 
 /// Gives up as soon as the optimum plainly costs more than a `rival`.
@@ -41,11 +54,23 @@ pub fn refine<'a>(
     rival: Option<f64>,
     ledger: &mut Ledger,
 ) -> Outcome<'a> {
-    let mut progress = Progress { smoothing: vec![0.0; task.problem.controls.len()], ..Progress::default() };
-    let mut verified = None;
+    let fresh = || Progress { smoothing: vec![0.0; task.problem.controls.len()], ..Progress::default() };
+    let (mut progress, mut verified, mut unstuck) = (fresh(), None, 0);
     loop {
+        let signs = Signs {
+            is_fine: progress.errors.len() >= 2,
+            is_verified: verified.is_some(),
+            is_laboured: progress.iterations > LABOURED,
+        };
+        if unstuck < MOST_UNSTICKINGS && is_stuck(task, &current, signs) {
+            unstuck += 1;
+            if let Some(freed) = unstick(task, &current, rival, ledger) {
+                (current, progress) = (freed, fresh());
+            }
+        }
+        let iterations = ledger.iterations();
         let (audit, step) = assess(task, &current, &mut progress, ledger);
-        let Some((strategy, mesh)) = step else { return Outcome::optimal(current, audit) };
+        let Some(step) = step else { return Outcome::optimal(current, audit) };
         if rival.is_some_and(|rival| progress.estimate.as_ref().is_some_and(|found| found.least() > rival)) {
             return Outcome::optimal(current, audit).set_back(
                 Status::Inaccurate,
@@ -53,10 +78,11 @@ pub fn refine<'a>(
                 "outdone",
             );
         }
-        let next = match obstacle(&progress, &strategy, ledger) {
+        let next = match obstacle(&progress, &step.strategy, ledger) {
             Some(reason) => Err(reason),
-            None => solve_finer(task, strategy, (&mesh, &current), &audit, &progress, ledger),
+            None => solve_finer(task, step, &current.solved, &audit, &progress, ledger),
         };
+        progress.iterations = ledger.iterations() - iterations;
         let (is_accurate, shortfall) = (audit.verification.passed, shortfall(&audit, task.tolerance));
         let outcome = Outcome::optimal(current, audit);
         match next {
@@ -77,7 +103,7 @@ fn assess<'a>(
     current: &Candidate<'a>,
     progress: &mut Progress,
     ledger: &mut Ledger,
-) -> (Audit, Option<(Strategy<'a>, Mesh)>) {
+) -> (Audit, Option<Step<'a>>) {
     let (Candidate { strategy, solved }, mut audit) = (current, verify(task, current, true, ledger));
     let for_trough = task.logarithms.as_ref().filter(|_| audit.loses_trough);
     let revised = strategy.revised(&audit).or_else(|| strategy.in_logarithms(for_trough));
@@ -102,7 +128,14 @@ fn assess<'a>(
         && strategy.undershoot(current.iterate()) <= task.tolerance;
     let is_done =
         audit.verification.passed && (is_clean || !task.polishes || progress.polishes > MOST_POLISHES);
-    let step = (!is_done).then(|| (revised.unwrap_or(strategy.clone()), remesher.next_mesh(&estimate)));
+    let step = (!is_done).then(|| {
+        let start = match strategy.shape().floats {
+            true => Switches::find(task.problem, current.iterate()).floated(),
+            false => current.iterate().clone(),
+        };
+        let mesh = remesher.next_mesh(&estimate, start.timeline.clone());
+        Step { strategy: revised.unwrap_or(strategy.clone()), mesh, start }
+    });
     progress.estimate = Some(estimate);
     (audit, step)
 }
@@ -125,20 +158,24 @@ fn obstacle(progress: &Progress, strategy: &Strategy<'_>, ledger: &Ledger) -> Op
 
 fn solve_finer<'a>(
     task: &Task<'a>,
-    strategy: Strategy<'a>,
-    (mesh, last): (&Mesh, &Candidate<'a>),
+    Step { strategy, mesh, start }: Step<'a>,
+    last: &Solved,
     audit: &Audit,
     progress: &Progress,
     ledger: &mut Ledger,
 ) -> Result<Candidate<'a>, &'static str> {
-    let strategy = strategy.with_narrower_corners(last.iterate()).unwrap_or(strategy);
+    let strategy = strategy.with_narrower_corners(&start).unwrap_or(strategy);
     let (error, setup) =
         (audit.verification.objective_error.max(audit.verification.constraint_violation), warm_setup(task));
-    let weights = progress.smoothing.iter().filter(|_| !last.solved.is_misscaled);
-    let smoothing = weights.map(|weight| weight * last.solved.size.variable).collect();
+    let weights = progress.smoothing.iter().filter(|_| !last.is_misscaled);
+    let smoothing = weights.map(|weight| weight * last.size.variable).collect();
     // The further the last solution is from the truth, the wider the barrier that this one starts with.
-    let setup = Setup { barrier: (0.02 * error).min(1e-2).max(setup.barrier), smoothing, ..setup };
-    let next = free_the_times(task, run_warm(task, strategy, (mesh, last.iterate()), &setup, ledger), ledger);
+    let setup = Setup {
+        barrier: (0.02 * error).min(if strategy.shape().floats { 1e-5 } else { 1e-2 }).max(setup.barrier),
+        smoothing,
+        ..setup
+    };
+    let next = free_the_times(task, run_warm(task, strategy, (&mesh, &start), &setup, ledger), ledger);
     if next.has_converged() { Ok(next) } else { Err(next.solved.ending.describe()) }
 }
 

@@ -9,6 +9,7 @@ use super::strategy::Strategy;
 use super::task::Task;
 use crate::analysis::{ArcFinder, Audit, local_errors};
 use crate::direct::{Mesh, Solved, Spacing};
+use crate::model::Timeline;
 use crate::solution::{Arc, ArcKind, largest};
 
 /// The next mesh aims at this share of the tolerance.
@@ -20,6 +21,8 @@ const LEAST_GROWTH: f64 = 1.4;
 const MOST_JUNCTION_CUTS: f64 = 12.0;
 /// How often the lengths are averaged with their neighbours'.
 const EVENING_PASSES: usize = 12;
+/// The most that this may lengthen an interval by, so that a brief event keeps its own.
+const MOST_EVENING: f64 = 2.5;
 /// A control that leaves its trend at an end node by this share of its size has a spike there.
 const SPIKE: f64 = 0.02;
 /// More junctions than this are chatter, not structure.
@@ -99,7 +102,8 @@ impl<'a> Remesher<'a> {
         self.junctions.iter().all(|&step| self.length(step) <= 2.0 * self.junction_size())
     }
 
-    pub fn next_mesh(&self, estimate: &Estimate) -> Mesh {
+    /// `onto` is the solution's timeline, but for the breaks that float.
+    pub fn next_mesh(&self, estimate: &Estimate, onto: Timeline) -> Mesh {
         let pieces = self.pieces_per_step(estimate);
         // A segment that the optimiser shrank to nothing must not draw nodes to its neighbours.
         let timeline = &self.solved.results.iterate.timeline;
@@ -131,7 +135,7 @@ impl<'a> Remesher<'a> {
         let spacing = Spacing::new(self.time, &sizes);
         let most =
             (self.strategy.most_intervals() as f64).min(2.0 * MOST_GROWTH * self.solved.intervals as f64);
-        Mesh::graded(timeline.clone(), &spacing, (most / spacing.total()).min(1.0))
+        Mesh::graded(onto, &spacing, (most / spacing.total()).min(1.0))
     }
 
     /// How many intervals each step should become.
@@ -186,7 +190,9 @@ impl<'a> Remesher<'a> {
             };
             sizes = (0..sizes.len()).map(mean).collect();
         }
-        steps.iter().zip(sizes).for_each(|(&step, size)| pieces[step] = self.length(step) / size.exp());
+        steps.iter().zip(sizes).for_each(|(&step, size)| {
+            pieces[step] = (self.length(step) / size.exp()).max(pieces[step] / MOST_EVENING)
+        });
     }
 
     /// Each step's share of the error, blended from several indicators.

@@ -49,7 +49,9 @@ pub fn run<'a>(
     setup: Setup,
     ledger: &mut Ledger,
 ) -> Candidate<'a> {
-    let setup = Setup { stencil: strategy.stencil, loose: strategy.is_loose, ..setup };
+    let strategy = strategy.floating(mesh.timeline.breaks.iter().any(|at| at.floats));
+    let guard = if task.fragile.is_empty() { setup.guard } else { setup.guard.min(TIGHT_GUARD) };
+    let setup = Setup { guard, stencil: strategy.stencil, loose: strategy.is_loose, ..setup };
     let solved = solve_on(&strategy.formulation, mesh, start, &setup, task.deadline);
     ledger.enter_run(&solved, strategy.interval_bytes());
     task.options.note(format_args!(
@@ -79,8 +81,12 @@ pub fn verify(task: &Task<'_>, candidate: &Candidate<'_>, with_pieces: bool, led
 }
 
 /// An outcome that is no optimum, at the iterate where it was given up.
-pub fn failure<'a>(task: &Task<'a>, candidate: Candidate<'a>, ledger: &mut Ledger) -> Outcome<'a> {
-    let (audit, ending) = (verify(task, &candidate, false, ledger), candidate.solved.ending);
+pub fn failure<'a>(task: &Task<'a>, mut candidate: Candidate<'a>, ledger: &mut Ledger) -> Outcome<'a> {
+    let (mut audit, ending) = (verify(task, &candidate, false, ledger), candidate.solved.ending);
+    if candidate.solved.results.objective.is_nan() {
+        (candidate.solved.results.objective, audit.verification.objective_error) =
+            (audit.verification.objective, 0.0);
+    }
     let message = task.deadline.reason().unwrap_or(ending.describe());
     Outcome::optimal(candidate, audit).set_back(Status::NotConverged, Setback::Run(ending), message)
 }

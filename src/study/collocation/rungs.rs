@@ -7,6 +7,8 @@ use crate::nlp::Ending;
 pub enum Rung {
     /// Find a schedule that meets the constraints by relaxing them, or show that there is none.
     Feasibility,
+    /// The same, trusting no mesh that is not verified.
+    Conflict,
     Loosen,
     /// With the corners of `abs`, `min` and `max` lifted.
     Corners,
@@ -35,6 +37,7 @@ pub struct History {
     pub is_warm: bool,
     pub can_lift_corners: bool,
     pub can_take_logarithms: bool,
+    pub can_change_scheme: bool,
     /// Whether no first guess met the constraints.
     pub doubts_feasibility: bool,
     pub setbacks: Vec<Setback>,
@@ -44,20 +47,22 @@ pub struct History {
 type Condition = fn(&History) -> bool;
 
 /// The likeliest first. A rung stands twice where one sign calls for it early.
-const LADDER: [(Rung, Condition); 17] = [
+const LADDER: [(Rung, Condition); 19] = [
     (Rung::Feasibility, |history| history.is_cold() && history.suspects_conflict()),
     (Rung::Loosen, |history| history.is_cold() && history.saw(Ending::TooManyEquations)),
+    (Rung::OtherScheme, |history| history.is_warm && history.can_lift_corners && history.can_change_scheme),
     (Rung::Corners, |history| history.can_lift_corners),
     (Rung::Logarithms, |history| history.can_take_logarithms),
+    (Rung::OtherScheme, |history| history.can_change_scheme),
     (Rung::Wary, |history| history.is_warm),
     (Rung::Cold, |history| history.is_warm),
     (Rung::Rescale, |history| {
         if history.is_warm { history.saw(Ending::Infeasible) } else { history.never_converged() }
     }),
+    (Rung::Conflict, |history| history.is_cold() && history.saw(Ending::Infeasible)),
     (Rung::NarrowBarrier, History::is_cold),
-    (Rung::OtherScheme, History::is_cold),
     (Rung::OtherGuess(1), History::is_cold),
-    (Rung::Feasibility, History::is_cold),
+    (Rung::Conflict, History::is_cold),
     (Rung::Loosen, History::is_cold),
     (Rung::Mesh(4.0), History::is_cold),
     (Rung::OtherGuess(2), History::never_converged),
@@ -67,7 +72,8 @@ const LADDER: [(Rung, Condition); 17] = [
 ];
 
 pub fn next_rung(history: &History) -> Option<Rung> {
-    let is_hopeless = history.setbacks.first() == Some(&Setback::TooCoarse) || history.saw(Ending::Stopped);
+    let is_hopeless = matches!(history.setbacks.first(), Some(Setback::TooCoarse | Setback::Unbounded))
+        || history.saw(Ending::Stopped);
     let is_next = |(rung, helps): &&(Rung, Condition)| !history.tried.contains(rung) && helps(history);
     LADDER.iter().find(is_next).filter(|_| !is_hopeless).map(|&(rung, _)| rung)
 }
@@ -82,7 +88,9 @@ impl History {
     }
 
     fn suspects_conflict(&self) -> bool {
-        self.doubts_feasibility || self.saw(Ending::Infeasible)
+        self.doubts_feasibility
+            || self.setbacks.contains(&Setback::OutOfReach)
+            || self.saw(Ending::Infeasible)
     }
 
     fn never_converged(&self) -> bool {
@@ -93,15 +101,15 @@ impl History {
 impl Rung {
     pub fn describe(self) -> &'static str {
         match self {
-            Self::Feasibility => "continuation on the constraints",
+            Self::Feasibility | Self::Conflict => "continuation on the constraints",
             Self::Loosen => "allowing for redundant equations",
-            Self::Corners => "lifting the corners of abs, min and max",
+            Self::Corners => "lifting the corners of abs, min, max and roots",
             Self::Logarithms => "taking logarithms of the infected states",
             Self::Wary => "a wider barrier",
             Self::Cold => "starting afresh",
             Self::Rescale => "rescaling",
             Self::NarrowBarrier => "a narrower barrier",
-            Self::OtherScheme => "another scheme",
+            Self::OtherScheme => "a scheme that damps fast modes",
             Self::OtherGuess(_) => "another first guess",
             Self::Mesh(density) if density < 1.0 => "a coarser first mesh",
             Self::Mesh(_) => "a finer first mesh",

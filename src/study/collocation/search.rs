@@ -1,11 +1,12 @@
 //! Looks for a better local optimum, from other starts on coarse meshes.
 
 use super::attempt::finish;
-use super::estimate::Estimate;
+use super::estimate::rough_cost;
 use super::ledger::{Ledger, SECOND};
 use super::outcome::{Candidate, Outcome};
-use super::run::{cold_setup, run, verify};
-use super::starts::Starts;
+use super::pulses::floating_strategy;
+use super::run::{cold_setup, run};
+use super::starts::{Start, Starts};
 use super::strategy::Strategy;
 use super::task::Task;
 use crate::direct::{Guesses, Iterate, Setup};
@@ -14,7 +15,7 @@ use crate::solution::{LocalOptimum, Status};
 /// Optima closer than this many tolerances are the same one.
 const SAME: f64 = 3.0;
 /// Schedules nearer than this lie in one valley; see [`Iterate::distance`].
-const NEAR: f64 = 0.15;
+const NEAR: f64 = 0.1;
 /// The share by which a coarse mesh may misjudge an optimum.
 const ROUGHNESS: f64 = 0.02;
 /// Unasked, the search ends once this many starts agree and none differs, or this many have been tried.
@@ -41,7 +42,8 @@ pub fn search<'a>(
     if task.options.starts == Some(1) || !best.has_converged() {
         return (best, Vec::new());
     }
-    let budget = ledger.effort + allowance(ledger.effort);
+    let allowance = allowance(ledger.effort);
+    let mut budget = ledger.effort + allowance;
     let strategy = scouting_strategy(task, plain, &best);
     let cost = task.cost(best.solved.results.objective);
     let mut valleys = vec![Valley { cost, rough: cost, iterate: best.iterate().clone(), starts: 1 }];
@@ -58,13 +60,16 @@ pub fn search<'a>(
             }
             break;
         }
-        let Some((origin, start)) = starts.next(task, &best, ledger) else { continue };
-        task.options.note(format_args!("start {}: {origin}", count + 1));
+        let Some(start) = starts.next(task, &best, ledger) else { continue };
+        task.options.note(format_args!("start {}: {}", count + 1, start.origin));
         let spare = if task.options.starts.is_some() { f64::INFINITY } else { budget - ledger.effort };
-        let rough = scout(task, strategy.clone(), &start, spare, ledger);
+        let rough = scout(task, &strategy, &start, spare, ledger);
         if let Some(better) = explore(task, rough, &best, &mut valleys, ledger) {
             task.options.note(format_args!("  this is a better optimum"));
             best = Outcome { recovery: best.recovery, ..better };
+            // One better optimum is a sign of more.
+            budget = budget.max(ledger.effort + 0.5 * allowance);
+            starts.renew();
         }
     }
     let optima = listed(task, &best, valleys);
@@ -73,37 +78,37 @@ pub fn search<'a>(
 
 /// The effort that the search may take unasked: three times the first solve's, and less where that was long.
 fn allowance(first: f64) -> f64 {
-    (3.0 * first).clamp(0.1 * SECOND, 3.0 * SECOND + 0.1 * first)
+    (3.0 * first).clamp(0.1 * SECOND, 1.5 * SECOND + 0.1 * first)
 }
 
 /// A start may be far from its optimum, where logarithms cope best.
 fn scouting_strategy<'a>(task: &Task<'a>, plain: &Strategy<'a>, best: &Outcome<'a>) -> Strategy<'a> {
-    let mut strategy =
-        Strategy { stencil: best.strategy.stencil, is_loose: best.strategy.is_loose, ..plain.clone() };
+    let mut strategy = Strategy {
+        stencil: if best.strategy.shape().floats { plain.stencil } else { best.strategy.stencil },
+        is_loose: best.strategy.is_loose,
+        ..plain.clone()
+    };
     if let (Some(corners), Some(_)) = (&task.corners, &best.strategy.shape().corners) {
         strategy = strategy.with_corners(corners.clone(), best.iterate());
     }
     strategy.in_logarithms(task.logarithms.as_ref()).unwrap_or(strategy)
 }
 
+/// Solves from a start on a coarse mesh, within the `spare` effort.
 fn scout<'a>(
     task: &Task<'a>,
-    strategy: Strategy<'a>,
-    start: &Iterate,
+    strategy: &Strategy<'a>,
+    start: &Start,
     spare: f64,
     ledger: &mut Ledger,
 ) -> Candidate<'a> {
-    let (mesh, cold) = (task.coarse_mesh(&strategy, start, 1.0), cold_setup(task));
+    let floats = start.iterate.timeline.breaks.iter().any(|at| at.floats);
+    let strategy = if floats { floating_strategy(task, strategy) } else { strategy.clone() };
+    let (mesh, cold) = (task.coarse_mesh(&strategy, &start.iterate, 1.0), cold_setup(task));
     let affordable = (spare / (mesh.intervals() * strategy.interval_bytes()) as f64) as usize;
     let iteration_limit = affordable.clamp(30, cold.iteration_limit);
-    // A narrow barrier keeps the run in the valley where it starts.
-    run(
-        task,
-        strategy,
-        (&mesh, start),
-        Setup { iteration_limit, barrier: 1e-3, careful: false, ..cold },
-        ledger,
-    )
+    let setup = Setup { iteration_limit, barrier: start.barrier, careful: false, ..cold };
+    run(task, strategy, (&mesh, &start.iterate), setup, ledger)
 }
 
 /// Counts a scout's result among the valleys, and refines it if it may be the best. Returns it if it is.
@@ -117,8 +122,7 @@ fn explore<'a>(
     scouted.has_converged().then_some(())?;
     let (size, least) = (best.solved.size.reference, task.cost(best.solved.results.objective));
     let margin = SAME * task.tolerance * size;
-    let audit = verify(task, &scouted, true, ledger);
-    let rough = Estimate::new(&scouted.solved, &audit, task.problem.sense.sign(), None).cost;
+    let rough = rough_cost(task, &scouted, ledger);
     let is_known = |valley: &&mut Valley| {
         let is_as_deep =
             (valley.rough.min(valley.cost) - margin..valley.rough + ROUGHNESS * size).contains(&rough);

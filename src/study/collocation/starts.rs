@@ -1,56 +1,116 @@
 //! The other starts of a search, the most promising first.
 
+use super::fallback::offer;
 use super::ledger::Ledger;
 use super::outcome::Outcome;
+use super::pulses::may_float;
 use super::task::Task;
-use crate::direct::{Guesses, Iterate, pattern_guess, random_guess};
+use crate::analysis::ArcFinder;
+use crate::direct::{Guesses, Iterate, Switches, needle_guess, pattern_guess, random_guess, violation};
+use crate::model::Policy;
+use crate::simulate::{Request, Steering};
 
-enum Start<'g> {
+/// A narrow barrier keeps a run in the valley where it starts, and a wide one converges from further off.
+const NARROW: f64 = 1e-3;
+const WIDE: f64 = 1e-1;
+
+pub struct Start {
+    /// For the trace.
+    pub origin: &'static str,
+    pub barrier: f64,
+    pub iterate: Iterate,
+}
+
+enum Source<'g> {
     Guess(&'g Iterate),
+    /// One of the file's, if it beats the optimum.
+    Policy(&'g Policy),
     /// The best on-off pattern that simulations find.
     Pattern,
 }
 
 pub struct Starts<'g> {
-    planned: std::vec::IntoIter<Start<'g>>,
+    planned: std::vec::IntoIter<Source<'g>>,
     seed: u64,
+    /// Whether the best optimum has been held against the least Hamiltonian.
+    is_checked: bool,
 }
 
 impl<'g> Starts<'g> {
-    pub fn new(task: &Task<'_>, guesses: &'g Guesses) -> Self {
+    pub fn new(task: &Task<'g>, guesses: &'g Guesses) -> Self {
         let has_controls = !task.problem.controls.is_empty();
-        let mut planned: Vec<Start<'g>> =
-            guesses.valleys.iter().map(|&rank| Start::Guess(&guesses.ranked[rank])).collect();
-        planned.extend(has_controls.then_some(Start::Pattern));
-        Self { planned: planned.into_iter(), seed: 0 }
+        let policies =
+            task.problem.policies.iter().filter(|policy| has_controls && policy.followers().next().is_none());
+        let mut planned: Vec<Source<'g>> = policies.map(Source::Policy).collect();
+        planned.extend(guesses.valleys.iter().map(|&rank| Source::Guess(&guesses.ranked[rank])));
+        planned.extend(has_controls.then_some(Source::Pattern));
+        Self { planned: planned.into_iter(), seed: 0, is_checked: false }
     }
 
-    /// A start, and for the trace where it comes from. `None` if this one could not be made.
-    pub fn next(
-        &mut self,
-        task: &Task<'_>,
-        best: &Outcome<'_>,
-        ledger: &mut Ledger,
-    ) -> Option<(&'static str, Iterate)> {
+    /// Takes note that the best optimum has changed.
+    pub fn renew(&mut self) {
+        self.is_checked = false;
+    }
+
+    /// `None` if this one could not be made.
+    pub fn next(&mut self, task: &Task<'_>, best: &Outcome<'_>, ledger: &mut Ledger) -> Option<Start> {
+        let start = |origin, barrier, iterate| Some(Start { origin, barrier, iterate });
+        if !std::mem::replace(&mut self.is_checked, true)
+            && let Some(pulsed) = needle(task, best)
+        {
+            return start("a pulse that lowers the Hamiltonian", 1e-5, pulsed);
+        }
+        let (Task { problem, simulator, deadline, .. }, optimum) = (task, best.iterate());
         match self.planned.next() {
-            Some(Start::Guess(guess)) => Some(("another first guess", guess.clone())),
-            Some(Start::Pattern) => {
-                let (guess, steps) = pattern_guess(
-                    task.problem,
-                    task.simulator,
-                    (best.iterate(), best.solved.size.variable),
-                    task.deadline,
-                );
+            Some(Source::Guess(guess)) => start("another first guess", NARROW, guess.clone()),
+            Some(Source::Policy(policy)) => match better_policy(task, best, policy, ledger) {
+                Some(schedule) => start("a policy that beats the optimum", NARROW, schedule),
+                None => self.next(task, best, ledger),
+            },
+            Some(Source::Pattern) => {
+                let (guess, steps) =
+                    pattern_guess(problem, simulator, (optimum, best.solved.size.variable), deadline);
                 ledger.enter_steps(steps);
-                Some(("the best on-off pattern", guess?))
+                start("the best on-off pattern", NARROW, guess?)
             }
             None => {
                 self.seed += 1;
-                Some((
-                    "a random schedule",
-                    random_guess(task.problem, task.simulator, best.iterate(), self.seed)?,
-                ))
+                let barrier = if self.seed % 2 == 1 { WIDE } else { NARROW };
+                start("a random schedule", barrier, random_guess(problem, simulator, optimum, self.seed)?)
             }
         }
     }
+}
+
+/// The best optimum with a pulse that improves on it, if one does.
+fn needle(task: &Task<'_>, best: &Outcome<'_>) -> Option<Iterate> {
+    let (problem, margin) = (task.problem, 5.0 * task.tolerance * best.solved.size.reference);
+    let linear = may_float(task).then(|| ArcFinder::new(problem, &task.positive).linear)?;
+    let is_curved = |&control: &usize| !linear[control] && problem.controls[control].hold.is_none();
+    let controls: Vec<usize> = (0..linear.len()).filter(is_curved).collect();
+    let pulsed = needle_guess(problem, task.simulator, &best.solved.results, &controls, margin)?;
+    Some(Switches::find(problem, &pulsed).floated())
+}
+
+/// The policy's schedule, if it meets the constraints at less cost than the best optimum.
+fn better_policy(
+    task: &Task<'_>,
+    best: &Outcome<'_>,
+    policy: &Policy,
+    ledger: &mut Ledger,
+) -> Option<Iterate> {
+    let optimum = &best.iterate().trajectory;
+    let initial: Vec<f64> = optimum.states.iter().map(|values| values[0]).collect();
+    let request = Request {
+        steering: Steering::Policy(policy),
+        variables: &optimum.variables,
+        initial: &initial,
+        tolerance: 1e-6,
+    };
+    let run = task.simulator.run(request).ok()?;
+    let least = task.cost(best.solved.results.objective) - 3.0 * task.tolerance * best.solved.size.reference;
+    (task.cost(run.objective) < least && violation(task.problem, &run) <= task.tolerance).then_some(())?;
+    let schedule = Iterate::simulated(task.problem, run.trajectory);
+    offer(task, best, &schedule, ledger);
+    Some(schedule)
 }

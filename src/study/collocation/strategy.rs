@@ -63,6 +63,14 @@ impl<'a> Strategy<'a> {
         }
     }
 
+    pub fn floating(&self, floats: bool) -> Self {
+        if floats == self.shape().floats {
+            self.clone()
+        } else {
+            self.reshaped(Shape { floats, ..self.shape().clone() })
+        }
+    }
+
     /// With the corners of `abs`, `min` and `max` lifted, as sharply as suits `iterate`.
     pub fn with_corners(&self, mut corners: Corners, iterate: &Iterate) -> Self {
         corners.measure(self.problem, iterate);
@@ -116,6 +124,7 @@ impl<'a> Strategy<'a> {
             (true, self.stencil.name),
             (self.shape().logarithms.is_some(), "logarithms"),
             (self.shape().corners.is_some(), "lifted corners"),
+            (self.shape().floats, "floating switches"),
             (self.is_loose, "loosened"),
         ];
         parts.iter().filter_map(|&(is_on, name)| is_on.then_some(name)).collect::<Vec<_>>().join(", ")

@@ -1,8 +1,11 @@
 //! What is to be solved. It never changes during a solve.
 
+use std::time::Instant;
+
 use super::strategy::Strategy;
 use crate::direct::{
-    Absent, Corners, Iterate, Logarithms, Mesh, Shape, Stencil, guess_spacing, positive_states,
+    Absent, Corners, Iterate, Logarithms, Mesh, Shape, Stencil, fragile_states, guess_spacing,
+    positive_states,
 };
 use crate::model::Problem;
 use crate::simulate::Simulator;
@@ -11,12 +14,15 @@ use crate::study::{Options, SolveError};
 
 /// The memory that a mesh fixed by the user may take.
 const MOST_BYTES: usize = 16 << 30;
+/// A solve takes no more detours after one part in this many of its time limit.
+const PRESSED_AFTER: u32 = 4;
 
 pub struct Task<'a> {
     pub problem: &'a Problem,
     pub simulator: &'a Simulator<'a>,
     pub options: &'a Options,
     pub deadline: &'a Deadline,
+    pub started: Instant,
     pub tolerance: f64,
     /// Whether the controls matter, and not just the objective: switches are sharpened and oscillation cured.
     pub polishes: bool,
@@ -24,6 +30,8 @@ pub struct Task<'a> {
     pub growth_time: f64,
     /// For each state, whether the dynamics seem to keep it from going negative.
     pub positive: Vec<bool>,
+    /// The states that no run may let below 0; see [`fragile_states`].
+    pub fragile: Vec<usize>,
     /// The restatements that there are to turn to.
     pub logarithms: Option<Logarithms>,
     pub corners: Option<Corners>,
@@ -40,18 +48,29 @@ impl<'a> Task<'a> {
         growth_time: f64,
     ) -> Self {
         let positive = positive_states(problem, guess);
+        let logarithms = Logarithms::find(problem, &positive, guess);
+        let mut fragile = fragile_states(problem, &positive, guess);
+        fragile.retain(|&state| !logarithms.as_ref().is_some_and(|logarithms| logarithms.covers(state)));
         Self {
             problem,
             simulator,
             options,
             deadline,
+            started: Instant::now(),
             tolerance: options.tolerance(problem),
             polishes: true,
             growth_time,
-            logarithms: Logarithms::find(problem, &positive, guess),
+            logarithms: logarithms.filter(|_| fragile.is_empty()),
             corners: Corners::find(problem),
+            fragile,
             positive,
         }
+    }
+
+    /// Whether so much of the time limit is gone that the rest is needed to finish.
+    pub fn is_pressed(&self) -> bool {
+        let is_late = |limit| self.started.elapsed() * PRESSED_AFTER > limit;
+        self.options.time_limit.is_some_and(is_late) || self.deadline.has_passed()
     }
 
     /// An objective as it is minimised.
@@ -74,9 +93,18 @@ impl<'a> Task<'a> {
         self.refines() && self.options.scheme.or(self.problem.solver.scheme).is_none()
     }
 
+    /// Whether a strategy may turn to the damped scheme.
+    pub fn may_damp(&self, strategy: &Strategy<'_>) -> bool {
+        self.may_choose_scheme() && strategy.stencil.name != Stencil::damped().name
+    }
+
     /// The problem as it is written, but for infections that are never seeded along `guess`.
     pub fn plain_strategy(&self, guess: &Iterate) -> Strategy<'a> {
-        let stencil = Stencil::new(self.options.scheme_for(self.problem), self.problem.discrete);
+        let stencil = if !self.fragile.is_empty() && self.may_choose_scheme() {
+            Stencil::damped()
+        } else {
+            Stencil::new(self.options.scheme_for(self.problem), self.problem.discrete)
+        };
         let shape = Shape { absent: Absent::find(self.problem, guess), ..Shape::default() };
         Strategy::new(self.problem, stencil, &self.positive, shape)
     }

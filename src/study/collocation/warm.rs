@@ -6,7 +6,7 @@ use super::run::{GUARD, TIGHT_GUARD, can_lift_corners, impatient, run};
 use super::rungs::{History, Rung, next_rung};
 use super::strategy::Strategy;
 use super::task::Task;
-use crate::direct::{Iterate, Mesh, Setup};
+use crate::direct::{Iterate, Mesh, Setup, Stencil};
 
 pub fn run_warm<'a>(
     task: &Task<'a>,
@@ -23,6 +23,7 @@ pub fn run_warm<'a>(
         is_warm: true,
         can_lift_corners: can_lift_corners(task, &strategy),
         can_take_logarithms: task.refines() && strategy.lacks(task.logarithms.as_ref()),
+        can_change_scheme: task.may_damp(&strategy),
         ..History::default()
     };
     let (mut next, mut start, mut unsound) =
@@ -69,6 +70,10 @@ fn adjust<'a>(
         (Rung::Logarithms, _) => (
             strategy.in_logarithms(task.logarithms.as_ref()).unwrap_or(strategy),
             Setup { barrier: 1e-4, ..setup },
+        ),
+        (Rung::OtherScheme, _) => (
+            Strategy { stencil: Stencil::damped(), ..strategy },
+            Setup { barrier: setup.barrier.max(1e-4), ..setup },
         ),
         (Rung::Wary, _) => (
             Strategy { is_guarded: !strategy.is_guarded && task.refines(), ..strategy },

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use super::iterate::Iterate;
 use super::mesh::cell;
-use crate::expr::{Expr, Kernel};
+use crate::expr::{Expr, Kernel, Symbol};
 use crate::model::{Problem, Stage, State, fill};
 use crate::solution::largest;
 
@@ -65,19 +65,26 @@ impl<'a> Trial<'a> {
         let (kernel, running) = (&self.rates[stage], problem.running());
         let mut registers = kernel.registers();
         problem.load_sample(trajectory, sample, &mut registers);
-        for ((value, &is_positive), size) in
-            registers[running.states()].iter_mut().zip(&*positive).zip(&self.sizes)
-        {
-            // Shrinking keeps sums such as N − I − R positive.
-            let shrunk = value.max(1e-3 * size) * rng.f64().powi(rng.i32(1..6));
-            *value = if is_positive { shrunk } else { *value + size * 4.0 * (rng.f64() - 0.5) };
-        }
-        for (value, bounds) in registers[running.controls()].iter_mut().zip(&problem.stages[stage].bounds) {
-            let reach = 1e3 * (1.0 + value.abs());
-            let limit = |bound| problem.timed_value(bound, &trajectory.variables, time, time);
-            let finite_or = |limit: f64, far: f64| if limit.is_finite() { limit } else { far };
-            let (min, max) = (finite_or(limit(bounds.min), -reach), finite_or(limit(bounds.max), reach));
-            *value = [min, max, *value][rng.usize(..3)];
+        // A lag is drawn as its source is, and apart from it.
+        for (value, symbol) in registers.iter_mut().zip(running.symbols()) {
+            match problem.undelayed(symbol) {
+                Symbol::State(state) => {
+                    // Shrinking keeps sums such as N − I − R positive.
+                    let size = self.sizes[state];
+                    let shrunk = value.max(1e-3 * size) * rng.f64().powi(rng.i32(1..6));
+                    *value = if positive[state] { shrunk } else { *value + size * 4.0 * (rng.f64() - 0.5) };
+                }
+                Symbol::Control(control) => {
+                    let then = if symbol == Symbol::Control(control) { stage } else { rng.usize(..=stage) };
+                    let (bounds, reach) = (problem.stages[then].bounds[control], 1e3 * (1.0 + value.abs()));
+                    let limit = |bound| problem.timed_value(bound, &trajectory.variables, time, time);
+                    let finite_or = |limit: f64, far: f64| if limit.is_finite() { limit } else { far };
+                    let (min, max) =
+                        (finite_or(limit(bounds.min), -reach), finite_or(limit(bounds.max), reach));
+                    *value = [min, max, *value][rng.usize(..3)];
+                }
+                _ => {}
+            }
         }
         fill(&mut registers, running.series(), problem.series.iter().map(|series| series.value(time, time)));
         registers[running.time()] = time;

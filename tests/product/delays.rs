@@ -12,7 +12,8 @@ fn run(command: &str, text: &str, flags: &[&str]) -> Outcome {
 
 #[track_caller]
 fn solve(text: &str, flags: &[&str]) -> Value {
-    let result = run("solve", text, &[flags, &["--starts", "1"]].concat()).exits(0).json();
+    let result =
+        run("solve", text, &[flags, &["--starts", "1", "--time-limit", "120"]].concat()).exits(0).json();
     assert_eq!(result["verification"]["passed"], true);
     result
 }
@@ -69,15 +70,18 @@ fn a_control_is_smooth_under_delays_that_no_mesh_fits() {
 
 #[test]
 fn a_time_may_be_free() {
-    let free = |text: String| {
-        text.replace("time.end = 3", "time.end = 'T'\nvariables.T = { min = 0.8, max = 9, guess = 3 }")
-    };
-    // The control acts for a time L at 1/L, which costs 0.7 + L + 1/L.
-    let late = free(scalar("initial = 0, final = 1", "", "lag(u, 0.7)", "T + integral(u^2)", ""));
-    assert_close(number(&solve(&late, &[])["objective"]), 2.7, 1e-4);
+    let free = "variables.T = { min = 0.8, max = 2.9, guess = 2 }";
+    // The final x is 2.3 − T, so the least of (1.3 − T)² + T/5 is at T = 1.2.
+    let stages = format!("{free}\n[[stages]]\nend = 'T'\n[[stages]]\ncontrols.u = {{ min = 1, max = 1 }}");
+    let late = scalar("initial = 0", "min = 0, max = 0", "lag(u, 0.7)", "(final(x) - 1)^2 + T/5", &stages);
+    assert_close(number(&solve(&late, &[])["objective"]), 0.25, 1e-4);
     // At full speed x = 2 + s + s²/2 with s = t − 1.
-    let growing = free(scalar("initial = 1, final = 3", "min = 0, max = 1", "u*lag(x, 1)", "T", ""));
-    assert_close(number(&solve(&growing, &[])["objective"]), 3f64.sqrt(), 1e-4);
+    let growing = scalar("initial = 1, final = 3", "min = 0, max = 1", "u*lag(x, 1)", "T", free);
+    assert_close(
+        number(&solve(&growing.replace("end = 3", "end = 'T'"), &[])["objective"]),
+        3f64.sqrt(),
+        1e-4,
+    );
 }
 
 #[test]
@@ -94,7 +98,7 @@ fn a_simulation_follows_the_method_of_steps() {
 #[test]
 fn all_that_an_expression_uses_is_delayed() {
     let series = "series.s = { times = [0, 1], values = [0, 2], interpolate = 'step' }";
-    let stages = "parameters.k = 1\n[[stages]]\nend = 1\n[[stages]]\nend = 3\nparameters.k = 5";
+    let stages = "parameters.k = 1\n[[stages]]\nend = 1\n[[stages]]\nparameters.k = 5";
     let cases = [
         ("initial = 0", "", "lag(t, 1)", "", 1.5),
         ("initial = 0", "", "lag(s, 0.5)", series, 3.0),
@@ -109,7 +113,6 @@ fn all_that_an_expression_uses_is_delayed() {
     for (state, control, rate, more, expected) in cases {
         println!("{rate}");
         let text = scalar(state, control, rate, "final(x)", more);
-        let text = if more == stages { text.replace("time.end = 3\n", "") } else { text };
         assert_close(simulated(&text, &[]), expected, 1e-7);
     }
 }

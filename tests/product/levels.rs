@@ -60,9 +60,8 @@ fn a_continuous_control_is_optimised_for_the_plan() {
 #[test]
 fn a_plan_may_meet_jumps_conditions_and_the_bounds_of_stages() {
     // Only the last period is free to reach 2, and what is gained before the jump is halved.
-    let stages = "[[stages]]\nend = 3\ncontrols.u.max = 1.5\n[[stages]]\nend = 4\njump.x = 'x/2'";
-    let text =
-        climb("", ">= 3").replace("time.end = 4\n", "").replace("u^2", "u + if(u > 0, 10, 0)") + stages;
+    let stages = "[[stages]]\nend = 3\ncontrols.u.max = 1.5\n[[stages]]\njump.x = 'x/2'";
+    let text = climb("", ">= 3").replace("u^2", "u + if(u > 0, 10, 0)") + stages;
     assert_close(number(&solve(&text)["objective"]), 34.0, 1e-9);
 }
 

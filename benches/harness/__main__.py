@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import growth, large, long_table, peers, unaided
+from harness import growth, large, long_table, peers, twins, unaided
 from harness.measure import Bench, BenchmarkError
 
 ROOT = Path(__file__).parents[2]
@@ -26,6 +26,8 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "routes": large.routes,
     "scan": growth.scan,
     "unaided": unaided.planners_problems,
+    "delays": twins.delays,
+    "levels": twins.levels,
     "tables": long_table.long_table,
 }
 

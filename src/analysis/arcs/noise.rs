@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::expr::{Expr, Tape};
+use crate::expr::{Expr, Symbol, Tape};
 use crate::model::{Problem, Timeline, are_of_a_family};
 use crate::solution::{Trajectory, largest};
 
@@ -56,6 +56,11 @@ fn has_no_effect(
         tape.evaluate(&mut registers, &mut with);
         problem.load_sample(trajectory, sample, &mut registers);
         registers[problem.running().controls()][controls.clone()].fill(0.0);
+        for (place, lag) in problem.running().lags().zip(&problem.lags) {
+            if matches!(lag.source, Symbol::Control(control) if controls.contains(&control)) {
+                registers[place] = 0.0;
+            }
+        }
         tape.evaluate(&mut registers, &mut without);
         let first = count * timeline.stage_at(problem.sample_side(trajectory, sample));
         for (state, change) in changes.iter_mut().enumerate() {

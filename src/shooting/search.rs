@@ -10,7 +10,7 @@ use super::program::Scales;
 use super::rows::Library;
 use super::selection::{Row, Selection};
 use super::statement::Statement;
-use super::survey::Survey;
+use super::survey::{NEAR, Survey};
 use crate::model::Problem;
 use crate::model::limits::MAX_INTERVALS;
 use crate::nlp::Memory;
@@ -212,7 +212,7 @@ impl<'p> Search<'p> {
     pub fn revise(&mut self) -> Result<f64, Setback> {
         let step_error = self.shorten_step_for(STEP_SHARE * self.tolerance)?;
         let (bulge, allowed) = (self.survey.bulge(&self.course.grid), BULGE_SHARE * self.tolerance);
-        let bulges = bulge > allowed && self.violation() < NEAR_BULGE * bulge;
+        let bulges = bulge > allowed && self.violation() < NEAR.min(NEAR_BULGE * bulge);
         if bulges {
             self.shorten_step((allowed / bulge).sqrt() * 0.9)?;
         }

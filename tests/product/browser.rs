@@ -15,7 +15,7 @@ const PAGES: [(&[&str], &str, &[&str]); 4] = [
     (
         &["solve", "campaign", "--starts", "1"],
         "report.html",
-        &["schedule", "outcome", "constraints", "budgets", "states", "switching", "costates"],
+        &["schedule", "outcome", "constraints", "budgets", "states", "states-2", "switching", "costates"],
     ),
     (
         &["compare", "vaccine-arrival"],

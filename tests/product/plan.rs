@@ -197,6 +197,12 @@ fn planning_again_makes_the_best_of_what_was_done() {
     let best = 1715.0 + 5.0 * (1225.0 + 367.5) + 2.0 * (367.5 + 245.0) + (122.5 + 36.75);
     assert_close(number(&again["objective"]), best, 1e-4);
     assert_eq!(again["kept_until"], 7.0);
+    // The best plan goes on as it began, and that is a choice of the maximum, not more of the past.
+    folder.json(&["solve", "campaign", "--starts", "1", "--out", "out"]);
+    let resumed = replanned(&folder, "campaign", "out/plan.csv", "2027-03-01");
+    let arcs =
+        resumed["arcs"]["distancing"].as_array().unwrap().iter().map(|arc| arc["kind"].as_str().unwrap());
+    assert_eq!(arcs.collect::<Vec<_>>(), ["kept", "upper", "lower"]);
 
     let refused =
         |until: &str| folder.run(&["solve", "clinic.toml", "--keep", "done.csv", "--until", until]).exits(2);

@@ -168,11 +168,8 @@ fn a_briefing_leads_with_the_decision_and_its_plots_have_dates_labels_and_units(
         &["Vaccinations, by age", "people a day", "75+", "1 Mar", "date in 2027"],
     );
     assert_labelled(&folder, "outcome", &["Deaths so far", "Optimal plan", "Pro rata", "Oldest first"]);
-    assert_labelled(
-        &folder,
-        "states",
-        &["Infectious, in total", "Infectious, by age", "In hospital", "beds"],
-    );
+    assert_labelled(&folder, "states", &["Infectious, in total", "Infectious, by age"]);
+    assert_labelled(&folder, "states-2", &["In hospital", "beds"]);
 }
 
 #[test]

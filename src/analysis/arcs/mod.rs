@@ -108,7 +108,8 @@ impl<'p> ArcFinder<'p> {
         contacts: &[Contact],
     ) -> Vec<Label> {
         let (problem, values) = (self.problem, &trajectory.controls[control]);
-        let is_held = problem.controls[control].hold.is_some();
+        let hold = problem.controls[control].hold;
+        let is_held = hold.is_some();
         let size = largest(values);
         let label = |(sample, place): (usize, &Place)| {
             let bounds = problem.stages[place.stage].bounds[control];
@@ -134,8 +135,10 @@ impl<'p> ArcFinder<'p> {
         };
         let mut labels: Vec<Label> = places.iter().enumerate().map(label).collect();
         // A held value that any limit stops is decided by that limit for its whole period.
+        let period_of =
+            |place: &Place| hold.map(|hold| ((place.within - problem.start) / hold + 1e-9) as i64);
         let mut first = 0;
-        for period in values[..labels.len()].chunk_by(|a, b| a == b).filter(|_| is_held) {
+        for period in places.chunk_by(|a, b| period_of(a) == period_of(b)).filter(|_| is_held) {
             let labels = &mut labels[first..first + period.len()];
             labels.fill(labels.iter().copied().find(|&label| label != Label::Free).unwrap_or(Label::Free));
             first += period.len();

@@ -25,6 +25,8 @@ use course::Course;
 
 /// A figure with more panels continues on further pages, up to a limit that keeps drawing quick.
 const PANELS_A_PAGE: usize = 60;
+/// Panels of groups are wide, and no more than these fit a sheet of paper.
+const WIDE_PANELS_A_PAGE: usize = 8;
 const MOST_PAGES: usize = 6;
 /// One more than the pages hold, so that the title tells of the omission.
 const MOST_PANELS: usize = PANELS_A_PAGE * MOST_PAGES + 1;
@@ -135,14 +137,17 @@ fn finish(problem: &Problem, run: &str, figures: impl IntoIterator<Item = Figure
 
 /// Keeps the elements of an indexed name on one page, where they fit.
 fn pages(mut figure: Figure) -> Vec<Figure> {
+    let is_wide = figure.panels.iter().any(Panel::shows_groups);
+    let (most, most_pages) =
+        if is_wide { (WIDE_PANELS_A_PAGE, 2 * MOST_PAGES) } else { (PANELS_A_PAGE, MOST_PAGES) };
     let mut sizes: Vec<usize> = Vec::new();
-    for family in families(&figure.panels).flat_map(|family| family.chunks(PANELS_A_PAGE)) {
+    for family in families(&figure.panels).flat_map(|family| family.chunks(most)) {
         match sizes.last_mut() {
-            Some(size) if *size + family.len() <= PANELS_A_PAGE => *size += family.len(),
+            Some(size) if *size + family.len() <= most => *size += family.len(),
             _ => sizes.push(family.len()),
         }
     }
-    sizes.truncate(MOST_PAGES);
+    sizes.truncate(most_pages);
     let (count, shown, all) = (sizes.len(), sizes.iter().sum::<usize>(), figure.panels.len());
     let omission = if shown < all { format!("; the first {shown} panels") } else { String::new() };
     let mut panels = std::mem::take(&mut figure.panels).into_iter();

@@ -242,6 +242,11 @@ impl Chart {
 }
 
 impl Panel {
+    /// Whether it has many elements of one name, and so a legend or a scale of its own.
+    pub fn shows_groups(&self) -> bool {
+        matches!(self.content, Content::Strips(_) | Content::Lines(Lines { keyed: true, .. }))
+    }
+
     pub fn lines(title: &str, lines: Lines) -> Self {
         Self { title: title.to_owned(), note: String::new(), content: Content::Lines(lines) }
     }

@@ -36,11 +36,7 @@ fn column_count(panels: &[Panel], width: Width) -> usize {
         Content::Lines(lines) => lines.named || lines.beneath.is_some(),
         Content::Map(_) | Content::Strips(_) | Content::Diagram(_) | Content::Tornado(_) => false,
     };
-    let has_groups = panels.iter().any(|panel| match &panel.content {
-        Content::Lines(lines) => lines.keyed,
-        Content::Strips(_) => true,
-        Content::Map(_) | Content::Diagram(_) | Content::Tornado(_) => false,
-    });
+    let has_groups = panels.iter().any(Panel::shows_groups);
     let has_detail = panels.iter().any(is_detailed);
     let longest_family = families(panels).map(<[Panel]>::len).max().unwrap_or(1);
     match (width, panels.len()) {

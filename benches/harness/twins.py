@@ -26,17 +26,19 @@ def without_levels(text: str) -> str:
 
 
 def compare(bench: Bench, title: str, problems: Sequence[Path], plain: Callable[[str], str]) -> None:
-    table.heading(title, "Problem", "With, s", "Without, s", "Ratio")
+    table.heading(title, "Problem", "With, CPU s", "Without, CPU s", "Ratio")
     for problem in problems:
         twin = bench.folder / f"twin-{problem.name}"
         twin.write_text(plain(problem.read_text(encoding="utf-8")), encoding="utf-8")
         commands = [bench.epiopt("solve", file) for file in (problem, twin)]
-        whole, simple = (figures.process for figures in bench.measure(*commands))
+        whole, simple = (figures.processor for figures in bench.measure(*commands))
         table.row(f"`{problem.stem}`", whole, simple, whole / simple)
 
 
 def cases(folder: str, example: str) -> list[Path]:
-    return [ROOT / "problems" / f"{example}.toml", *sorted((ROOT / "tests/data" / folder).glob("*.toml"))]
+    """Those that have something to choose."""
+    files = [ROOT / "problems" / f"{example}.toml", *sorted((ROOT / "tests/data" / folder).glob("*.toml"))]
+    return [file for file in files if "[controls]" in file.read_text(encoding="utf-8")]
 
 
 def delays(bench: Bench) -> None:

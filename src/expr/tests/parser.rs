@@ -6,6 +6,7 @@ use proptest::sample::select;
 
 use super::seeded;
 use crate::expr::{Binary, Form, MAX_NESTING, Syntax, parse};
+use crate::stack::with_room;
 
 /// The value of arithmetic on numbers.
 fn value(syntax: &Syntax) -> f64 {
@@ -84,10 +85,14 @@ fn errors_point_at_their_cause() {
 #[test]
 fn nesting_is_limited_and_length_is_not() {
     let nested = |depth: usize| format!("{}1{}", "(".repeat(depth), ")".repeat(depth));
-    assert_values(&[(&nested(MAX_NESTING), 1.0), (&vec!["1"; 100_000].join(" + "), 1e5)]);
-    for text in [nested(MAX_NESTING + 1), "-".repeat(100_000), "2^".repeat(100_000), "f(x[".repeat(100_000)] {
-        assert!(parse(&text).unwrap_err().message.contains("limit"));
-    }
+    with_room(|| {
+        assert_values(&[(&nested(MAX_NESTING), 1.0), (&vec!["1"; 100_000].join(" + "), 1e5)]);
+        for text in
+            [nested(MAX_NESTING + 1), "-".repeat(100_000), "2^".repeat(100_000), "f(x[".repeat(100_000)]
+        {
+            assert!(parse(&text).unwrap_err().message.contains("limit"));
+        }
+    });
 }
 
 /// Text with only the brackets that it needs, how tightly it binds, and its value.

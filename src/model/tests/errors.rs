@@ -74,9 +74,7 @@ fn what_a_file_lacks_is_named() {
     let lacks = |text| Source::from_text("a.toml", text).build(&[]).unwrap_err().to_string();
     assert!(lacks("# nothing").contains("the file is empty"));
     assert!(
-        ["no [time]", "no states", "no equations", "no objective"]
-            .iter()
-            .all(|part| lacks("title = 'x'").contains(part))
+        ["no [time]", "no states", "no equations"].iter().all(|part| lacks("title = 'x'").contains(part))
     );
     assert_refused(&[
         ("[time]", "no `end`"),

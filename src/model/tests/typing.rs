@@ -92,7 +92,7 @@ fn what_cannot_be_accepted_is_shown_with_its_fix() {
         ("|x|", "`abs(x)`"),
         ("5%", "0.05"),
         ("0,5*x", "with a point"),
-        ("beta*(t > 3)", "step series"),
+        ("t > 3", "`if(condition, a, b)`"),
         ("max(x)", "`peak(x)`"),
     ];
     for (equation, fix) in cases {

@@ -45,11 +45,10 @@ pub fn verdict(
         estimates.observations.iter().find_map(|(name, series)| impossible(name, series))
     {
         (Status::NotConverged, Some(message))
+    } else if stopped.is_some() {
+        (Status::Inaccurate, stopped)
     } else if let Some((name, _)) = lost {
-        (
-            Status::Inaccurate,
-            stopped.or(Some(format!("the profile of `{name}` could not be followed to its end"))),
-        )
+        (Status::Inaccurate, Some(format!("the profile of `{name}` could not be followed to its end")))
     } else if let Some(message) = disagreement(likelihood, best, estimates) {
         (Status::Inaccurate, Some(message))
     } else {
@@ -114,6 +113,14 @@ pub fn warnings(likelihood: &Likelihood<'_>, optima: &[Minimum], estimates: &Est
     let undefined = estimates.outputs.iter().filter(|(_, output)| !output.estimate.is_finite());
     warnings.extend(undefined.map(|(name, _)| format!("the output `{name}` has no value at the estimate")));
     warnings.extend(estimates.observations.iter().filter_map(|(name, series)| overdispersion(name, series)));
+    warnings.extend(estimates.observations.iter().filter(|(_, series)| series.has_runs()).map(
+        |(name, _)| {
+            format!(
+                "the residuals of `{name}` come in runs, so the intervals are too narrow: the model misses \
+             something, the data are cumulative, or better first guesses lead to a better optimum"
+            )
+        },
+    ));
     if estimates.starts_at_best == 1 && estimates.starts > 1 {
         let starts = estimates.starts;
         warnings.push(format!(

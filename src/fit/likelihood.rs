@@ -13,6 +13,8 @@ pub struct Likelihood<'a> {
     pub subject: &'a Subject<'a>,
     pub reader: Reader<'a>,
     spreads: DualFunction,
+    /// The share of each series that counts, from its start.
+    share: f64,
     /// The part of the misfit that no unknown changes. The methods leave it out.
     pub constant: f64,
 }
@@ -34,14 +36,23 @@ pub struct Datum<'a> {
     pub point: &'a Observation,
 }
 
+fn early(of: &Observations, share: f64) -> &[Observation] {
+    &of.points[..(share * of.points.len() as f64).ceil() as usize]
+}
+
 impl<'a> Likelihood<'a> {
     pub fn new(subject: &'a Subject<'a>) -> Self {
+        Self::of_early_data(subject, 1.0)
+    }
+
+    pub fn of_early_data(subject: &'a Subject<'a>, share: f64) -> Self {
         let observations = &subject.problem.estimation.observations;
-        let functionals: Vec<_> = observations.iter().flat_map(Observations::functionals).collect();
+        let functionals: Vec<_> =
+            observations.iter().flat_map(|of| of.functionals().take(early(of, share).len())).collect();
         let spreads: Vec<Expr> = observations.iter().map(|series| series.spread).collect();
         let (reader, spreads) =
             (Reader::new(subject, &functionals), subject.terminal_function(&spreads, Vec::new()));
-        let mut likelihood = Self { subject, reader, spreads, constant: 0.0 };
+        let mut likelihood = Self { subject, reader, spreads, share, constant: 0.0 };
         likelihood.constant =
             likelihood.data().map(|each| noise::constant(each.of.noise, each.point.value)).sum();
         likelihood
@@ -49,7 +60,9 @@ impl<'a> Likelihood<'a> {
 
     pub fn data(&self) -> impl Iterator<Item = Datum<'a>> + use<'a> {
         let all = self.subject.problem.estimation.observations.iter().enumerate();
-        let points = all.flat_map(|(series, of)| of.points.iter().map(move |point| (series, of, point)));
+        let share = self.share;
+        let points =
+            all.flat_map(move |(series, of)| early(of, share).iter().map(move |point| (series, of, point)));
         points.enumerate().map(|(row, (series, of, point))| Datum { row, series, of, point })
     }
 

@@ -81,12 +81,14 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn run(&mut self, mut stride: f64) -> (f64, Limit) {
-        let mut has_retried = false;
+        let (mut has_retried, is_constant) = (false, stride == 0.0);
         for _ in 0..MAX_STEPS {
             if let Some(limit) = self.quantity.limit_at(self.inside.at, self.side) {
                 return (self.inside.at, limit);
-            } else if stride == 0.0 {
+            } else if is_constant {
                 return (self.inside.at, Limit::Data);
+            } else if stride <= 0.0 {
+                break;
             }
             let wanted = self.quantity.clamp(self.inside.at + self.direction * stride);
             let pin = self.pin(wanted);

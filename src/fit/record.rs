@@ -8,6 +8,7 @@ use super::band::fitted_series;
 use super::descent::Minimum;
 use super::draws::Sample;
 use super::likelihood::Likelihood;
+use super::matrix::dot;
 use super::profile::{EXCESS_LIMIT, Limit, Side};
 use super::quantity::Quantity;
 use super::search::confirmations;
@@ -123,6 +124,16 @@ impl Estimates {
         let column = |index: usize| points.iter().map(|point| point[index]).collect();
         let columns = self.parameters.keys().cloned().zip((0..subject.axes.len()).map(column)).collect();
         self.draws = Some(Draws { count, effective: effective.round(), columns });
+    }
+}
+
+impl FittedSeries {
+    /// Whether each residual is so like the one before that chance does not explain it.
+    pub(super) fn has_runs(&self) -> bool {
+        let (residuals, count) = (&self.residuals, self.residuals.len() as f64);
+        let squares = dot(residuals, residuals);
+        // Where the model matches the data exactly, they are the integrator's smooth error.
+        squares > 0.1 * count && dot(residuals, &residuals[1..]) > squares * (3.0 / count.sqrt()).max(0.5)
     }
 }
 

@@ -6,17 +6,22 @@
 use fastrand::Rng;
 
 use super::axis::Axis;
+use super::band::fitted_series;
 use super::descent::{Descent, Minimum};
 use super::likelihood::Likelihood;
 use super::random::normal;
 use super::reader::Effort;
+use super::record::FittedSeries;
 use crate::parallel::map_in_parallel;
 
 const STARTS_A_ROUND: usize = 8;
 const CANDIDATES_A_START: usize = 16;
 const MAX_ROUNDS: usize = 5;
-/// Unless the number of starts is given, rounds go on until this many have found the best optimum.
+/// Unless the number of starts is given, rounds go on until this many have found the best optimum,
+/// and its residuals have no runs.
 const CONFIRMATIONS: usize = 4;
+/// The shares of the data to which some starts are fitted in turn.
+const DEGREES: [f64; 3] = [0.15, 0.3, 0.6];
 /// Optima whose log-likelihoods differ by less are equally good.
 pub const TIE: f64 = 1e-3;
 
@@ -26,13 +31,22 @@ pub fn search(likelihood: &Likelihood<'_>, starts: Option<usize>, random: &mut R
     let mut guess = likelihood.subject.first_guess();
     likelihood.settle_deviations(&mut guess, Effort::Full);
     for round in 0..starts.map_or(MAX_ROUNDS, |_| 1) {
-        let mut points = if round == 0 { vec![guess.clone()] } else { Vec::new() };
-        // Later rounds look about the best optimum too, since the guess may be far off.
-        let centre = optima.first().filter(|_| round % 2 == 1).map_or(&guess, |best| &best.point);
-        points.extend(promising(likelihood, centre, starts.unwrap_or(STARTS_A_ROUND) - points.len(), random));
+        let count = starts.unwrap_or(STARTS_A_ROUND);
+        let points = match round {
+            0 => [vec![guess.clone()], promising(likelihood, &guess, count - 1, random)].concat(),
+            1 | 3 => by_degrees(likelihood, &guess, count, random),
+            // The guess may be far off.
+            2 => promising(likelihood, optima.first().map_or(&guess, |best| &best.point), count, random),
+            _ => promising(likelihood, &guess, count, random),
+        };
         optima.extend(map_in_parallel(&points, |point| polish(likelihood, point)).into_iter().flatten());
         rank(&mut optima);
-        if confirmations(&optima) >= CONFIRMATIONS || likelihood.subject.deadline.has_passed() {
+        let follows_data = |best| {
+            fitted_series(likelihood, best).is_some_and(|all| !all.values().any(FittedSeries::has_runs))
+        };
+        if (confirmations(&optima) >= CONFIRMATIONS && follows_data(&optima[0]))
+            || likelihood.subject.deadline.has_passed()
+        {
             break;
         }
     }
@@ -57,6 +71,16 @@ pub fn confirmations(optima: &[Minimum]) -> usize {
 pub fn polish(likelihood: &Likelihood<'_>, start: &[f64]) -> Option<Minimum> {
     let (subject, function) = (likelihood.subject, |point: &[f64]| likelihood.local(point));
     Descent { function, ends: subject.ends(), tolerance: 1e-8, deadline: &subject.deadline }.from(start)
+}
+
+/// Starts that fit the early data, and then more and more of it. A model with several waves has a
+/// false optimum wherever they are out of step, which this avoids.
+fn by_degrees(likelihood: &Likelihood<'_>, centre: &[f64], count: usize, random: &mut Rng) -> Vec<Vec<f64>> {
+    let parts = DEGREES.map(|share| Likelihood::of_early_data(likelihood.subject, share));
+    let advance = |point: Vec<f64>, part| polish(part, &point).map_or(point, |optimum| optimum.point);
+    map_in_parallel(&promising(&parts[0], centre, count, random), |start| {
+        parts.iter().fold(start.clone(), advance)
+    })
 }
 
 /// The best `count` of the candidates around `centre`.

@@ -92,7 +92,9 @@ impl<'a> Builder<'a> {
     fn titles(&self) -> FxHashSet<&'a str> {
         let sections = self.sections;
         let staged = sections.in_stages("constraints").map(|(_, entry)| entry);
-        let entries = TITLED_TABLES.iter().flat_map(|table| sections.table(table)).chain(staged);
+        let observed = sections.field("fit", "observations").and_then(Value::as_table).unwrap_or_default();
+        let entries =
+            TITLED_TABLES.iter().flat_map(|table| sections.table(table)).chain(staged).chain(observed);
         let stages = sections.stages.iter().filter_map(|stage| stage.get("name")?.as_str());
         let keys = entries.filter_map(|entry| Some(Key::parse(&entry.key)?.name));
         keys.chain(stages).chain(["objective", "none"]).collect()

@@ -57,7 +57,7 @@ fn of_profile(name: &str, estimate: &Estimate) -> Panel {
     // The root of the fall is close to straight between the points.
     let between = |pair: &[(f64, f64)], share: f64| {
         let [(from, first), (to, second)] = [pair[0], pair[1]];
-        let at = if logarithmic { from * (to / from).powf(share) } else { from + share * (to - from) };
+        let at = if x_range.0 > 0.0 { from * (to / from).powf(share) } else { from + share * (to - from) };
         (at, (first.sqrt() + share * (second.sqrt() - first.sqrt())).powi(2))
     };
     let pieces = estimate.profile.windows(2);

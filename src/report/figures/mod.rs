@@ -129,7 +129,10 @@ fn over_time(name: &str, title: &str, caption: &'static str, clock: &Clock, pane
 
 /// Stamps the figures with the problem and the `run`, splits long ones and drops empty ones.
 fn finish(problem: &Problem, run: &str, figures: impl IntoIterator<Item = Figure>) -> Vec<Figure> {
-    let overrides = list(problem.overrides.iter().map(|(name, value)| format!("{name} = {value}")));
+    // A fit's estimates have every digit.
+    let brief =
+        |value: &String| value.parse().ok().filter(|_| value.len() > 10).map_or(value.clone(), precise);
+    let overrides = list(problem.overrides.iter().map(|(name, value)| format!("{name} = {}", brief(value))));
     let parts = [title(problem), &overrides, run];
     let subtitle = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ");
     figures.into_iter().flat_map(|figure| pages(Figure { subtitle: subtitle.clone(), ..figure })).collect()

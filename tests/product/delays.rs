@@ -174,3 +174,18 @@ fn what_does_not_handle_delays_says_so() {
     let summary = folder.run(&["solve", "p.toml", "--no-plots", "--starts", "1"]).exits(0).stdout;
     assert!(summary.contains("Pontryagin residuals do not apply"), "{summary}");
 }
+
+/// The optimum is −k²·(3 − d)/2.
+#[test]
+fn the_sensitivity_to_a_delayed_jump_is_not_guessed() {
+    let text = scalar(
+        "initial = 0",
+        "",
+        "k*lag(u, d)",
+        "final(x) + integral(u^2/2)",
+        "parameters = { k = 2, d = 1 }",
+    );
+    let sensitivities = &solve(&text, &["--sensitivities"])["sensitivities"];
+    assert_close(number(&sensitivities["k"]["derivative"]), -4.0, 1e-3);
+    assert_eq!(sensitivities["d"]["derivative"], Value::Null);
+}

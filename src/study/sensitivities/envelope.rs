@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::lagrangian;
 use super::samples::Samples;
+use crate::expr::Symbol;
 use crate::model::Problem;
 use crate::solution::Solution;
 
@@ -34,6 +35,14 @@ impl<'a> Envelope<'a> {
         let shape = |problem: &Problem| {
             (problem.states.len(), problem.controls.len(), problem.variables.len(), problem.stages.len())
         };
+        // The samples cannot show what it does to move a jump that comes back after a delay.
+        let delays = |problem: &Problem| {
+            let has_resets = problem.has_jumps(0..problem.stages.len());
+            problem.delays(|source| has_resets || matches!(source, Symbol::Control(_)))
+        };
+        if delays(changed) != delays(self.problem) {
+            return None;
+        }
         let samples = (shape(changed) == shape(self.problem)).then(|| Samples::new(self, changed))??;
         Some(lagrangian::evaluate(self, changed, &samples)).filter(|value| value.is_finite())
     }

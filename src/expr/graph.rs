@@ -58,6 +58,10 @@ impl Default for Graph {
 }
 
 impl Graph {
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub fn node(&self, expr: Expr) -> Node {
         self.nodes[expr.0 as usize]
     }

@@ -31,6 +31,8 @@ pub const MAX_OF_A_KIND: usize = 200_000;
 pub const MAX_STAGES: usize = 1_000;
 /// The numbers, names and operations of all expressions, with sums, indices and stages expanded.
 pub const MAX_TERMS: usize = 30_000_000;
+/// The distinct ones among them, each of which takes memory.
+pub const MAX_DISTINCT_TERMS: usize = 6_000_000;
 /// The rows of a matrix in `spectral_radius`.
 pub const MAX_SPECTRAL_SIZE: usize = 500;
 /// The intervals of a mesh, and so the steps of a discrete model, the periods of a held control

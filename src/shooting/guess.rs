@@ -137,10 +137,14 @@ impl Search<'_> {
         self.begin();
     }
 
-    /// Takes up a schedule, with each peak at the height that its argument reaches.
     pub(super) fn start_at(&mut self, z: Vec<f64>) {
         self.z = z;
         self.resurvey();
+        self.lift_peaks();
+    }
+
+    /// Puts each peak at the height that its argument reaches.
+    pub(super) fn lift_peaks(&mut self) {
         let mut has_peaks = false;
         for (index, limit) in self.statement.limits.iter().enumerate() {
             if let (Origin::Peak(constant), true) = (limit.origin, self.survey.worst[index].is_finite()) {

@@ -18,6 +18,7 @@ mod program;
 mod results;
 mod rows;
 mod run;
+mod scales;
 mod search;
 mod selection;
 mod statement;

@@ -9,21 +9,12 @@ use super::goal::{Goal, Seeds};
 use super::linear::{Line, lines};
 use super::parallel;
 use super::rows::Group;
+use super::scales::Scales;
 use crate::nlp::{FirstOrder, Place, Ranges, SparseMatrix, place_of_variable};
 use crate::solution::Deadline;
 
 /// What a curved row may be exceeded by, so that one that no decision moves still has an interior.
 const GIVE: f64 = 1e-9;
-
-/// What makes the decisions and the objective of a size near 1.
-#[derive(Clone)]
-pub struct Scales {
-    pub decisions: Vec<f64>,
-    /// The objective is multiplied by this.
-    pub factor: f64,
-    /// The least that its errors are relative to, in the user's units.
-    pub floor: f64,
-}
 
 /// A row's size, and whether it is an equation.
 pub type Gauge = (f64, bool);

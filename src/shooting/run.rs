@@ -40,6 +40,7 @@ pub struct Run {
 
 impl Search<'_> {
     pub fn run(&mut self, order: Order<'_>) -> Run {
+        self.lift_peaks();
         self.rescale();
         let (rows, curvatures) = (self.selection.rows(), self.first_curvatures());
         let groups = self.library.groups(&mut self.statement, &self.course, &rows);
@@ -90,6 +91,10 @@ impl Search<'_> {
         }
         self.effort += program.effort;
         self.resurvey();
+        // A run that has come a long way was judged by the floor of its start.
+        let judged_by = self.reference();
+        self.measure();
+        let gap = if order.aim == Aim::Optimum { gap * judged_by / self.reference() } else { gap };
         Run { ending, work, decisions, rows: row_count, gap }
     }
 }

@@ -6,15 +6,15 @@ use super::goal::Seeds;
 use super::grid::Resolution;
 use super::limits::Kind;
 use super::model::{self, Home};
-use super::program::Scales;
 use super::rows::Library;
+use super::scales::Scales;
 use super::selection::{Row, Selection};
 use super::statement::Statement;
 use super::survey::{NEAR, Survey};
 use crate::model::Problem;
 use crate::model::limits::MAX_INTERVALS;
 use crate::nlp::Memory;
-use crate::solution::{Deadline, largest};
+use crate::solution::Deadline;
 
 /// The pieces of a control that is not held, and the steps, over the horizon at first.
 const FIRST_PIECES: usize = 64;
@@ -24,6 +24,10 @@ const MOST_BYTES: f64 = 16e9;
 /// The shares of the tolerance that may go to the error of the steps, and to the bulge between them.
 const STEP_SHARE: f64 = 0.1;
 const BULGE_SHARE: f64 = 0.5;
+/// The grid is refined against a bulge once the samples' own violation is within this factor of it.
+const NEAR_BULGE: f64 = 30.0;
+/// No solve on a new grid takes fewer.
+const FEWEST_GRADIENTS: f64 = 30.0;
 
 /// Why a search cannot go on.
 pub type Setback = &'static str;
@@ -78,7 +82,7 @@ impl<'p> Search<'p> {
             library: Library::new(&statement, &homes),
             selection: Selection::default(),
             spans: Vec::new(),
-            scales: Scales { decisions: Vec::new(), factor: 1.0, floor: 0.0 },
+            scales: Scales::default(),
             memory: None,
             survey: Survey::new(&mut statement, &mut flow, &course, &z),
             prices: Vec::new(),
@@ -110,7 +114,7 @@ impl<'p> Search<'p> {
         self.selection = Selection::new(statement, &self.course, homes);
         self.selection.post_outposts(statement, &self.survey, grid, homes);
         self.selection.extend(statement, &self.survey, grid, self.tolerance);
-        (self.memory, self.scales.floor) = (None, 0.0);
+        (self.memory, self.scales) = (None, Scales::default());
     }
 
     pub fn forget_curvature(&mut self) {
@@ -128,51 +132,6 @@ impl<'p> Search<'p> {
         self.statement.goals[0].seed(&mut self.flow, &self.course, &self.z, 1.0, &mut seeds);
         self.flow.backward(&self.course, &self.z, &[seeds], &mut slopes);
         slopes
-    }
-
-    /// Measures the scales at the present schedule. The curvature is forgotten if they have moved far.
-    pub(super) fn rescale(&mut self) {
-        let (slopes, course) = (self.objective_slopes(), &self.course);
-        let range = |k: usize| course.max[k] - course.min[k];
-        let mut decisions: Vec<f64> =
-            (0..course.len()).map(|k| constant_scale(self.z[k], range(k))).collect();
-        for (places, span) in course.places.iter().zip(&self.spans) {
-            let span = span.max(largest(&self.z[places.clone()]));
-            places
-                .clone()
-                .for_each(|k| decisions[k] = if range(k) > 0.0 { span.min(range(k)) } else { span });
-        }
-        let weights: Vec<f64> =
-            slopes.iter().zip(&decisions).map(|(slope, scale)| (slope * scale).abs()).collect();
-        let total: f64 = weights.iter().sum();
-        // At an optimum between the bounds the slopes vanish, and the objective is all there is to go by.
-        let size =
-            [total.max(0.1 * self.survey.objective.abs()), 1.0].into_iter().find(|size| size.is_normal());
-        let size = size.unwrap_or(1.0);
-        let factor = course.len() as f64 / size;
-        self.scales.floor = (1e-4 * size).max(1e-2 * self.scales.floor);
-        let has_drifted = |new: f64, old: f64| !(1.0 / 30.0..30.0).contains(&(new / old));
-        let mut pairs = decisions.iter().zip(&self.scales.decisions);
-        if self.memory.is_none()
-            || has_drifted(factor, self.scales.factor)
-            || pairs.any(|(&new, &old)| has_drifted(new, old))
-        {
-            (self.scales.decisions, self.scales.factor, self.memory) = (decisions, factor, None);
-            self.slopes = slopes;
-        }
-    }
-
-    /// A first guess of the Hessian's diagonal: a control's curvature goes with its slope and its duration.
-    pub(super) fn first_curvatures(&self) -> Vec<f64> {
-        let (scales, durations) = (&self.scales, self.course.durations());
-        let weight = |k: usize| (scales.factor * self.slopes[k] * scales.decisions[k]).abs();
-        let mut curvatures: Vec<f64> = (0..durations.len()).map(|k| weight(k).max(1.0)).collect();
-        for places in &self.course.places {
-            let mean = places.clone().map(weight).sum::<f64>() / places.len() as f64;
-            let usual = durations[places.clone()].iter().sum::<f64>() / places.len() as f64;
-            places.clone().for_each(|k| curvatures[k] = mean.max(0.01).sqrt() * durations[k] / usual);
-        }
-        curvatures
     }
 
     /// What errors in the objective are relative to.
@@ -282,18 +241,7 @@ impl<'p> Search<'p> {
     }
 }
 
-/// The grid is refined against a bulge once the samples' own violation is within this factor of it.
-const NEAR_BULGE: f64 = 30.0;
-/// No solve on a new grid takes fewer.
-const FEWEST_GRADIENTS: f64 = 30.0;
-
 /// The memory that a step takes: the states on the grid and on the halved one, and the limits' excesses.
 fn step_bytes(problem: &Problem) -> f64 {
     (32 * problem.states.len() + 12 * problem.constraints.len() + 100 * problem.controls.len() + 200) as f64
-}
-
-/// The scale of a variable, a peak or a free initial state.
-fn constant_scale(value: f64, range: f64) -> f64 {
-    let size = if value == 0.0 { 1.0 } else { value.abs() };
-    if range > 0.0 && range < 1e3 * size { range } else { size }
 }

@@ -9,13 +9,14 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::course::Course;
 use super::grid::Grid;
-use super::limits::{Kind, Path};
+use super::limits::{Kind, Origin, Path};
 use super::model::{Home, given};
 use super::statement::Statement;
 use super::survey::{NEAR, Survey};
 
 /// The limits on the states are first watched at this many times, however far off they are.
 const OUTPOSTS: usize = 32;
+const PEAK_POSTS: usize = 8;
 /// If there are no more than this many limits that hold once, all are rows.
 const FEW: usize = 64;
 
@@ -74,6 +75,15 @@ impl Selection {
     pub fn post_outposts(&mut self, statement: &Statement<'_>, survey: &Survey, grid: &Grid, homes: &[Home]) {
         let watched = |&limit: &usize| homes[limit] != Home::Nowhere && statement.limits[limit].is_firm();
         let limits: Vec<usize> = (0..homes.len()).filter(watched).collect();
+        // Nothing but its rows holds a peak up, so each has its own from the start.
+        for &limit in
+            limits.iter().filter(|&&limit| matches!(statement.limits[limit].origin, Origin::Peak(_)))
+        {
+            let highest =
+                summits_of(survey, grid, limit).max_by(|a, b| a.0.total_cmp(&b.0)).map(|summit| summit.2);
+            let samples = (1..=PEAK_POSTS).map(|post| post * (grid.len() - 1) / PEAK_POSTS).chain(highest);
+            self.chosen.extend(samples.filter(|&k| survey.excess(limit, k).is_finite()).map(|k| (limit, k)));
+        }
         for sample in (1..=OUTPOSTS).map(|post| (post * (grid.len() - 1)).div_ceil(OUTPOSTS)) {
             let excess = |limit: usize| survey.excess(limit, sample);
             let worst = limits.iter().copied().max_by(|&a, &b| excess(a).total_cmp(&excess(b)));

@@ -69,7 +69,7 @@ use self::switches::Switches;
 use self::tables::Data;
 use super::data::Calendar;
 use super::document::{self, Entry, Place};
-use super::limits::MAX_TERMS;
+use super::limits::{MAX_DISTINCT_TERMS, MAX_TERMS};
 use super::{
     Constraint, Diagnostic, Divisors, InputError, Landmarks, Problem, Source, Stage, Unknown, Variable,
 };
@@ -273,13 +273,14 @@ impl<'a> Builder<'a> {
             return Err(Stop::Failed);
         }
         let was_within = self.terms <= MAX_TERMS;
-        self.terms = self.terms.saturating_add(terms);
+        let is_crowded = self.graph.node_count() > MAX_DISTINCT_TERMS;
+        self.terms = if is_crowded { usize::MAX } else { self.terms.saturating_add(terms) };
         match (self.terms <= MAX_TERMS, was_within) {
             (true, _) => Ok(()),
             (false, false) => Err(Stop::Failed),
             (false, true) => Err(self.findings.error_with(
                 place,
-                format!("the model is too large: expanded, it passes the limit of {MAX_TERMS} terms"),
+                format!("the model is too large: expanded, it passes the limit of {MAX_TERMS} terms, or of {MAX_DISTINCT_TERMS} distinct ones"),
                 "use smaller sets, or name a repeated sum once in [define]",
             )),
         }

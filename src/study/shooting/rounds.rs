@@ -132,7 +132,8 @@ impl<'a> Rounds<'a> {
             let run = self.run(Order { distance, target, is_retry: retries > 0, ..self.order() })?;
             let fault = self.search.revise()?;
             let is_feasible = self.search.violation() <= ACCEPTED * self.tolerance;
-            if fault > 0.0 {
+            // More rows are no help to a run that could not meet those it had.
+            if fault > 0.0 && (is_feasible || run.ending == Ending::Converged) {
                 (distance, retries) = (fault.max(target).min(1.0), 0);
             } else if is_feasible && run.gap <= ACCEPTED * self.tolerance && target == last_target {
                 return Ok(run.gap);

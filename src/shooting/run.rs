@@ -59,7 +59,11 @@ impl Search<'_> {
 
         let (ending, work, best) = if x.is_empty() {
             let point = Point { rows: vec![0.0; row_count], ..Point::default() };
-            (Ending::Converged, Work::default(), Some(Appraised { point, gap: 0.0, violation: 0.0 }))
+            (
+                Ending::Converged,
+                Work::default(),
+                Some(Appraised { point, gap: 0.0, crumbs: 0.0, violation: 0.0 }),
+            )
         } else if order.aim == Aim::Feasibility {
             let settings = settings(order, 1.0 / (x.len() + row_count) as f64, iterations);
             let mut elastic = Elastic::new(&mut program);

@@ -15,6 +15,12 @@ use crate::solution::Deadline;
 
 /// A run ends after this many iterations in which its error has not fallen by a third.
 const PATIENCE: usize = 150;
+/// A run that has met a target this fine goes on for a few iterations, until the variables that are all
+/// but on a bound have only this share of the target to gain. A plan is otherwise strewn with crumbs.
+const FINE: f64 = 1e-4;
+const OVERTIME: usize = 15;
+const CRUMBS: f64 = 0.02;
+const BY_A_BOUND: f64 = 1e-2;
 
 /// How many variables the stage-wise solver eliminates against the border at a time.
 const CHUNK: usize = 16;
@@ -45,6 +51,8 @@ pub struct Appraised {
     /// What the program, made linear, could still gain with steps of at most 1, relative to the
     /// reference. It bounds the distance to the optimum wherever the program is convex.
     pub gap: f64,
+    /// The part of the gap that comes from variables close to the bound that they tend to.
+    pub crumbs: f64,
     /// The largest excess of a row.
     pub violation: f64,
 }
@@ -76,6 +84,7 @@ pub fn descend(
         best: None,
         milestone: f64::INFINITY,
         idle: 0,
+        overtime: 0,
     };
     // IPOPT's residuals would lack the border, and its refinement would undo it.
     let settings = settings
@@ -124,6 +133,8 @@ struct QuasiNewton<'a> {
     /// The error at the last clear progress, and the iterations since.
     milestone: f64,
     idle: usize,
+    /// The iterations since the target was met.
+    overtime: usize,
 }
 
 impl QuasiNewton<'_> {
@@ -150,7 +161,11 @@ impl QuasiNewton<'_> {
         if appraised.error() < self.milestone / 1.5 {
             (self.milestone, self.idle) = (appraised.error(), 0);
         }
-        if appraised.error() < self.best.as_ref().map_or(f64::INFINITY, Appraised::error) {
+        self.overtime += usize::from(self.overtime > 0 || appraised.error() <= self.target);
+        let rank = |point: &Appraised| (point.error().max(self.target), point.crumbs);
+        if appraised.error().is_finite()
+            && self.best.as_ref().is_none_or(|best| rank(&appraised) < rank(best))
+        {
             self.best = Some(appraised);
         }
     }
@@ -162,7 +177,9 @@ impl QuasiNewton<'_> {
         let room = |k: usize| {
             if slopes[k] > 0.0 { self.x[k] - variables.min[k] } else { variables.max[k] - self.x[k] }
         };
-        let of_variables: f64 = (0..slopes.len()).map(|k| slopes[k].abs() * room(k).clamp(0.0, 1.0)).sum();
+        let gain = |k: usize| slopes[k].abs() * room(k).clamp(0.0, 1.0);
+        let of_variables: f64 = (0..slopes.len()).map(gain).sum();
+        let crumbs: f64 = (0..slopes.len()).filter(|&k| room(k) < BY_A_BOUND).map(gain).sum();
         let slack =
             |k: usize| if multipliers[k] > 0.0 { rows.max[k] - values[k] } else { values[k] - rows.min[k] };
         let priced = (0..values.len()).filter(|&k| multipliers[k] != 0.0);
@@ -170,6 +187,7 @@ impl QuasiNewton<'_> {
         let excesses = (0..values.len()).map(|k| (values[k] - rows.max[k]).max(rows.min[k] - values[k]));
         Appraised {
             gap: (of_variables + of_rows) / self.program.reference(objective),
+            crumbs: crumbs / self.program.reference(objective),
             violation: excesses.fold(0.0, f64::max),
             point: Point {
                 x: self.x.clone(),
@@ -231,6 +249,8 @@ impl Nlp for QuasiNewton<'_> {
     }
 
     fn is_finished(&self) -> bool {
-        self.idle > PATIENCE || self.best.as_ref().is_some_and(|best| best.error() <= self.target)
+        let is_tidy =
+            self.target > FINE || self.best.as_ref().is_some_and(|best| best.crumbs <= CRUMBS * self.target);
+        self.idle > PATIENCE || self.overtime > if is_tidy { 0 } else { OVERTIME }
     }
 }

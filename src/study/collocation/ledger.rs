@@ -13,6 +13,8 @@ pub struct Ledger {
     /// Each run of IPOPT: its intervals and its cost.
     pub runs: Vec<(usize, Work)>,
     pub effort: f64,
+    /// The effort at which runs are cut short, while one is set.
+    pub ceiling: Option<f64>,
     /// The cheapest schedule that met every constraint in simulation.
     pub admissible: Option<Admissible>,
 }

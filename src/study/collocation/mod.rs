@@ -24,6 +24,7 @@ mod starts;
 mod strategy;
 mod task;
 mod unbounded;
+mod valleys;
 mod warm;
 
 use self::attempt::{attempt, first_attempt};

@@ -11,7 +11,7 @@ use super::run::{cold_setup, run};
 use super::strategy::Strategy;
 use super::task::Task;
 use crate::analysis::ArcFinder;
-use crate::direct::{Iterate, Setup, Stencil, Switches};
+use crate::direct::{Iterate, Mesh, Setup, Spacing, Stencil, Switches};
 use crate::solution::{Scheme, largest};
 
 /// A control that turns on or off this often pulses.
@@ -34,9 +34,9 @@ pub struct Signs {
     pub is_laboured: bool,
 }
 
-/// A delay would need an echo of each switch, and stiffness a finer mesh than switches float on.
+/// A delay would need an echo of each switch.
 pub fn may_float(task: &Task<'_>) -> bool {
-    task.refines() && task.problem.lags.is_empty() && task.fragile.is_empty()
+    task.refines() && task.problem.lags.is_empty()
 }
 
 fn pulses(task: &Task<'_>, iterate: &Iterate) -> bool {
@@ -56,7 +56,7 @@ pub fn is_stuck(task: &Task<'_>, current: &Candidate<'_>, signs: Signs) -> bool 
         (signs.is_fine && is_spike && peak * iterate.timeline.length() > IMPULSE * trajectory.area(values))
             || (!signs.is_verified && (signs.is_laboured || (signs.is_fine && is_curved())))
     };
-    (!signs.is_verified && pulses(task, iterate))
+    (!signs.is_verified && task.fragile.is_empty() && pulses(task, iterate))
         || Switches::find(task.problem, iterate)
             .counts()
             .enumerate()
@@ -71,9 +71,12 @@ pub fn unstick<'a>(
     rival: Option<f64>,
     ledger: &mut Ledger,
 ) -> Option<Candidate<'a>> {
+    if !pulses(task, current.iterate()) || !task.fragile.is_empty() {
+        return float_in_place(task, current, ledger);
+    }
     // A zigzag on a singular or a boundary arc looks like pulses, but does not survive one control an interval.
     let damped = Strategy { stencil: Stencil::damped(), ..current.strategy.clone() };
-    let is_doubtful = current.strategy.stencil.name != damped.stencil.name && pulses(task, current.iterate());
+    let is_doubtful = current.strategy.stencil.name != damped.stencil.name;
     let stepped = is_doubtful.then(|| {
         let coarse = task.coarse_mesh(&damped, current.iterate(), 1.0).intervals();
         let density = (0.7 * current.solved.intervals as f64 / coarse as f64).clamp(1.5, 8.0);
@@ -98,6 +101,23 @@ pub fn unstick<'a>(
         && task.corners.is_none()
         && rival.is_none_or(|rival| first.0 < rival);
     Some(if tunes { tune(task, &strategy, first, ledger) } else { first.1 })
+}
+
+/// Solves with floating switches on a mesh as fine as the current one.
+fn float_in_place<'a>(
+    task: &Task<'a>,
+    current: &Candidate<'a>,
+    ledger: &mut Ledger,
+) -> Option<Candidate<'a>> {
+    task.options.note(format_args!("letting the switch times float"));
+    let (strategy, time) = (floating_strategy(task, &current.strategy), &current.iterate().trajectory.time);
+    let start = Switches::find(task.problem, current.iterate()).floated();
+    // A scheme of higher order needs fewer intervals.
+    let density = if strategy.stencil.order > current.strategy.stencil.order { 0.5 } else { 1.0 };
+    let lengths: Vec<f64> = time.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let mesh = Mesh::graded(start.timeline.clone(), &Spacing::new(time, &lengths), density);
+    let found = run(task, strategy, (&mesh, &start), Setup { iteration_limit: 300, ..setup(task) }, ledger);
+    Some(free_the_times(task, found, ledger)).filter(Candidate::has_converged)
 }
 
 /// Tries more pulses, and fewer, for as long as that pays.

@@ -51,7 +51,15 @@ pub fn run<'a>(
 ) -> Candidate<'a> {
     let strategy = strategy.floating(mesh.timeline.breaks.iter().any(|at| at.floats));
     let guard = if task.fragile.is_empty() { setup.guard } else { setup.guard.min(TIGHT_GUARD) };
-    let setup = Setup { guard, stencil: strategy.stencil, loose: strategy.is_loose, ..setup };
+    let spare = ledger.ceiling.map_or(f64::INFINITY, |ceiling| ceiling - ledger.effort);
+    let affordable = (spare / (mesh.intervals() * strategy.interval_bytes()) as f64) as usize;
+    let setup = Setup {
+        iteration_limit: setup.iteration_limit.min(affordable),
+        guard,
+        stencil: strategy.stencil,
+        loose: strategy.is_loose,
+        ..setup
+    };
     let solved = solve_on(&strategy.formulation, mesh, start, &setup, task.deadline);
     ledger.enter_run(&solved, strategy.interval_bytes());
     task.options.note(format_args!(

@@ -32,8 +32,6 @@ enum Source<'g> {
 pub struct Starts<'g> {
     planned: std::vec::IntoIter<Source<'g>>,
     seed: u64,
-    /// Whether the best optimum has been held against the least Hamiltonian.
-    is_checked: bool,
 }
 
 impl<'g> Starts<'g> {
@@ -44,22 +42,12 @@ impl<'g> Starts<'g> {
         let mut planned: Vec<Source<'g>> = policies.map(Source::Policy).collect();
         planned.extend(guesses.valleys.iter().map(|&rank| Source::Guess(&guesses.ranked[rank])));
         planned.extend(has_controls.then_some(Source::Pattern));
-        Self { planned: planned.into_iter(), seed: 0, is_checked: false }
-    }
-
-    /// Takes note that the best optimum has changed.
-    pub fn renew(&mut self) {
-        self.is_checked = false;
+        Self { planned: planned.into_iter(), seed: 0 }
     }
 
     /// `None` if this one could not be made.
     pub fn next(&mut self, task: &Task<'_>, best: &Outcome<'_>, ledger: &mut Ledger) -> Option<Start> {
         let start = |origin, barrier, iterate| Some(Start { origin, barrier, iterate });
-        if !std::mem::replace(&mut self.is_checked, true)
-            && let Some(pulsed) = needle(task, best)
-        {
-            return start("a pulse that lowers the Hamiltonian", 1e-5, pulsed);
-        }
         let (Task { problem, simulator, deadline, .. }, optimum) = (task, best.iterate());
         match self.planned.next() {
             Some(Source::Guess(guess)) => start("another first guess", NARROW, guess.clone()),
@@ -83,13 +71,14 @@ impl<'g> Starts<'g> {
 }
 
 /// The best optimum with a pulse that improves on it, if one does.
-fn needle(task: &Task<'_>, best: &Outcome<'_>) -> Option<Iterate> {
+pub fn needle(task: &Task<'_>, best: &Outcome<'_>) -> Option<Start> {
     let (problem, margin) = (task.problem, 5.0 * task.tolerance * best.solved.size.reference);
     let linear = may_float(task).then(|| ArcFinder::new(problem, &task.positive).linear)?;
     let is_curved = |&control: &usize| !linear[control] && problem.controls[control].hold.is_none();
     let controls: Vec<usize> = (0..linear.len()).filter(is_curved).collect();
     let pulsed = needle_guess(problem, task.simulator, &best.solved.results, &controls, margin)?;
-    Some(Switches::find(problem, &pulsed).floated())
+    let iterate = Switches::find(problem, &pulsed).floated();
+    Some(Start { origin: "a pulse that lowers the Hamiltonian", barrier: 1e-5, iterate })
 }
 
 /// The policy's schedule, if it meets the constraints at less cost than the best optimum.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::{Folder, assert_close, assert_within, json, number, numbers, repository_text};
+use crate::support::{Folder, assert_close, assert_within, json, number, repository_text};
 
 /// Runs a solve that must end without an optimum.
 #[track_caller]

@@ -5,7 +5,7 @@ use super::outcome::{Candidate, Outcome, Setback};
 use super::strategy::Strategy;
 use super::task::Task;
 use crate::analysis::{Audit, Verifier};
-use crate::direct::{Iterate, Mesh, Setup, solve_on};
+use crate::direct::{Iterate, Mesh, Setup, Stencil, solve_on};
 use crate::solution::Status;
 
 /// How far below 0 a positive state may go while the solve is far from the optimum, relative to
@@ -38,8 +38,10 @@ pub fn can_lift_corners(task: &Task<'_>, strategy: &Strategy<'_>) -> bool {
 
 /// `setup`, with few iterations if a restatement may do better.
 pub fn impatient(task: &Task<'_>, strategy: &Strategy<'_>, setup: Setup) -> Setup {
+    // The damped scheme is itself a way out, which deserves a fair try.
+    let patience = if strategy.stencil.name == Stencil::damped().name { 3 * PATIENCE } else { PATIENCE };
     let can_restate = strategy.lacks(task.logarithms.as_ref()) || can_lift_corners(task, strategy);
-    Setup { iteration_limit: if can_restate { PATIENCE } else { setup.iteration_limit }, ..setup }
+    Setup { iteration_limit: if can_restate { patience } else { setup.iteration_limit }, ..setup }
 }
 
 pub fn run<'a>(

@@ -59,7 +59,8 @@ pub fn search<'a>(
         }
         let Some((valley, scouted)) = valleys.take_deepest(ledger.effort < budget) else { break };
         task.options.note(format_args!("refining the optimum near {:.5e}", scouted.solved.results.objective));
-        ledger.ceiling = Some(ledger.effort + 3.0 * allowance.max(SECOND));
+        ledger.ceiling =
+            (!valleys.is_plainly_deeper(&valley)).then(|| ledger.effort + 3.0 * allowance.max(SECOND));
         let outcome = finish(task, scouted, valleys.rival(), ledger);
         ledger.ceiling = None;
         if valleys.settle(task, valley, &outcome) {

@@ -90,6 +90,10 @@ impl<'a> Valleys<'a> {
         Some((valley, scout?))
     }
 
+    pub fn is_plainly_deeper(&self, valley: &Valley) -> bool {
+        valley.rough < self.least - ROUGHNESS * self.size
+    }
+
     /// Puts a valley back as its refinement found it, and says whether that is the best so far.
     pub fn settle(&mut self, task: &Task<'_>, valley: Valley, outcome: &Outcome<'_>) -> bool {
         let cost = task.cost(outcome.solved.results.objective);

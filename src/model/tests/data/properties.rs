@@ -113,7 +113,7 @@ impl Style {
     /// The keys and the text of a file with `values` over two indices, each a heading with labels.
     fn write(&self, shape: Shape, values: &[f64], indices: [(&str, [&str; 3]); 2]) -> (String, String) {
         let [(first, down), (second, across)] = indices;
-        let (header, lines): (Vec<&str>, Vec<(Vec<&str>, Vec<f64>)>) = match shape {
+        let (header, lines): (Vec<&str>, Vec<_>) = match shape {
             Shape::Long => (
                 vec![first, second, "n"],
                 (0..9).map(|k| (vec![down[k / 3], across[k % 3]], vec![values[k]])).collect(),

@@ -42,8 +42,8 @@ pub struct Quartic([f64; 5]);
 impl Quartic {
     /// From its values at the knots.
     pub fn through(mut values: [f64; 5]) -> Self {
-        for order in 1..5 {
-            (order..5).rev().for_each(|knot| values[knot] = (values[knot] - values[knot - 1]) / KNOTS[order]);
+        for (order, span) in KNOTS.into_iter().enumerate().skip(1) {
+            (order..5).rev().for_each(|knot| values[knot] = (values[knot] - values[knot - 1]) / span);
         }
         Self(values)
     }

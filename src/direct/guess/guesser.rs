@@ -12,7 +12,7 @@ use crate::model::{Problem, Timeline};
 use crate::simulate::{Request, Run, SimulationError, Simulator, Steering};
 use crate::solution::{Trajectory, largest};
 
-const STEP_TOLERANCE: f64 = 1e-4;
+pub const STEP_TOLERANCE: f64 = 1e-4;
 /// A control this many times the amount that matters is no guess.
 const OVERWHELMING: f64 = 2e3;
 

@@ -165,6 +165,9 @@ impl Guesser<'_> {
             let Some(pair) = trials.windows(2).rev().find(is_cured) else { break };
             attempt(0.5 * (pair[0].level + pair[1].level), &mut trials);
         }
+        if trials.iter().all(|trial| breaks_limit(problem, &trial.run)) {
+            trials.extend(self.policy_runs().into_iter().map(|run| Trial::new(1.0, run)));
+        }
         (trials, failure)
     }
 }

@@ -6,6 +6,7 @@ mod levels;
 mod misses;
 mod needle;
 mod patterns;
+mod policies;
 mod spacing;
 
 use fastrand::Rng;

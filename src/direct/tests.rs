@@ -95,8 +95,6 @@ fn check(problem: &Problem) {
     let guess = &first_guesses(problem, &Simulator::new(problem)).unwrap().ranked[0];
     let positive = positive_states(problem, guess);
     let restated = Shape {
-        floats: false,
-
         absent: None,
         logarithms: Logarithms::find(problem, &positive, guess),
         corners: Corners::find(problem),

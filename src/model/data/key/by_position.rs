@@ -77,24 +77,16 @@ impl<'t> Grid<'t> {
         {
             records.shift = 1;
         }
-        let numbering = columns.iter().position(|&column| {
-            let may_number = Some(&column) == columns.first()
-                || (header.width() > 1 && records.heading(column).is_empty());
-            may_number && records.counts_rows(column) && is_placeholder(records.heading(column))
-        });
-        let headed = columns.iter().filter(|&&column| !records.heading(column).is_empty()).count();
-        match numbering {
-            Some(position) if is_numbered => drop(columns.remove(position)),
-            // The one column without a heading is not data.
-            Some(position)
-                if headed > 0
-                    && headed + 1 == columns.len()
-                    && records.heading(columns[position]).is_empty() =>
-            {
-                return None;
-            }
-            None if is_numbered => return None,
-            _ => {}
+        let front = *columns.first()?;
+        let may_number = records.counts_rows(front) && is_placeholder(records.heading(front));
+        let is_headed = |&column: &usize| !records.heading(column).is_empty();
+        // Under an empty corner, a count is not data.
+        let must_number =
+            may_number && columns.len() > 1 && !is_headed(&front) && columns[1..].iter().all(is_headed);
+        if is_numbered && may_number {
+            columns.remove(0);
+        } else if is_numbered || must_number {
+            return None;
         }
         let (first, last) = (*columns.first()?, *columns.last()?);
         let is_remark = |column: usize| column > last && Meaning::REMARK.is_in(records.heading(column));

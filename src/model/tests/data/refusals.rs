@@ -144,6 +144,7 @@ fn an_unclear_matrix_is_refused() {
             ("", "a,b,c\n1,2,3\n4,5,6\n7,8,9", "no column or header has the labels"),
             ("", ",\"[0,5)\",\"[5,10)\"\n1,7.5,2.5\n2,1.1,8.5\n3,0.3,1.4", "just the shape of its sets"),
             ("", ",V1,V2\n1,7.5,2.5\n2,1.1,8.5\n3,0.3,1.4", "just the shape of its sets"),
+            ("", "10+,5-9,0-4,\n3,2,1.5,1\n6,5,4,2\n0,8,7,3", "just the shape of its sets"),
             ("", "1.5,2,3\n4,5,6", "just the shape of its sets"),
             ("", "1.5,2,3\n4,5\n7,8,9", "d.csv:2:4: the cell for row `5-9`, column `10+` is missing"),
             ("", ",0-4,5-9,10+\nold,1,2,3\nmiddle,4,5,6\nyoung,7,8,9", "no column or header has the labels"),

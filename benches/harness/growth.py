@@ -6,6 +6,7 @@ import statistics
 
 from harness import table, variants
 from harness.measure import Bench, require_agreement
+from harness.peers import on_mesh
 
 COARSE_MESHES = {"seiar": 365, "age-groups": 300}
 SCAN = {"B": ["0.001", "0.01", "0.1", "1", "1.1", "10"], "k3": ["0.01", "0.1", "0.5", "1", "2", "3"]}
@@ -22,7 +23,7 @@ def scaling(bench: Bench) -> None:
             file = bench.folder / f"{problem}.toml"
             file.write_text(change(variants.example(problem)), encoding="utf-8")
             meshes = (intervals, 10 * intervals)
-            coarse, fine = bench.measure(*(bench.epiopt("solve", file, "--intervals", n) for n in meshes))
+            coarse, fine = bench.measure(*(on_mesh(bench, str(file), n) for n in meshes))
             table.row(
                 f"`{problem}` with {feature}",
                 table.pair(*meshes),
@@ -40,11 +41,13 @@ def scan(bench: Bench) -> None:
     points = itertools.product(
         *([f"--set={name}={value}" for value in values] for name, values in SCAN.items())
     )
-    solves = [bench.epiopt("solve", "vaccine-arrival", *point) for point in points]
+    solves = [bench.epiopt("solve", "vaccine-arrival", *point, "--starts=1") for point in points]
     together, apart = [], []
     for _ in range(bench.repeats):
         shutil.rmtree(out, ignore_errors=True)  # Or the scan would resume.
-        scanned = bench.run(bench.epiopt("scan", "vaccine-arrival", *grid, "--threads", 1, "--out", out))
+        scanned = bench.run(
+            bench.epiopt("scan", "vaccine-arrival", *grid, "--starts=1", "--threads=1", "--out", out)
+        )
         solved = [bench.run(command) for command in solves]
         for row, run in zip(scanned.result["rows"], solved, strict=True):
             require_agreement(str(row["parameters"]), row["objective"], run.result["objective"], 2e-4)

@@ -76,7 +76,8 @@ def time_shares(bench: Bench) -> None:
 
 
 def on_mesh(bench: Bench, problem: str, intervals: int, scheme: str = "trapezoid") -> Command:
-    return bench.epiopt("solve", problem, "--intervals", intervals, "--scheme", scheme)
+    """With one start, as the peers take."""
+    return bench.epiopt("solve", problem, "--intervals", intervals, "--scheme", scheme, "--starts", 1)
 
 
 def race(

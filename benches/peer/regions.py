@@ -17,8 +17,8 @@ from scipy.sparse import identity, kron
 from peer.model import Array, Symbolic
 
 WEEKS = 13
-GAP = 1e-5
-"""The run ends when the linear program promises less than this share of the objective."""
+GAP = 1e-4
+"""The run ends when the linear program promises less than this share of the objective: our tolerance."""
 MOST_ITERATIONS = 600
 
 

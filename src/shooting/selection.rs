@@ -86,7 +86,12 @@ impl Selection {
         }
         for sample in (1..=OUTPOSTS).map(|post| (post * (grid.len() - 1)).div_ceil(OUTPOSTS)) {
             let excess = |limit: usize| survey.excess(limit, sample);
-            let worst = limits.iter().copied().max_by(|&a, &b| excess(a).total_cmp(&excess(b)));
+            // A limit that is met exactly is most often one that nothing moves, as for a group with no doses.
+            let worst = limits
+                .iter()
+                .copied()
+                .filter(|&limit| excess(limit) != 0.0)
+                .max_by(|&a, &b| excess(a).total_cmp(&excess(b)));
             self.chosen.extend(worst.filter(|&limit| excess(limit).is_finite()).map(|limit| (limit, sample)));
         }
     }

@@ -19,6 +19,10 @@ const ALLOWANCE: [f64; 2] = [3e9, 1e13];
 /// Where collocation would take less than this, shooting spends some of the saving on more starts.
 const SEARCHED: f64 = 5e9;
 const DEFAULT_STARTS: usize = 3;
+/// Up to this work, about 250 states, collocation goes first where many controls must keep the states
+/// under a cap. Shooting often finds no way in from a guess that breaks such a cap.
+const AFFORDABLE: f64 = 4e10;
+const FEW_CONTROLS: usize = 3;
 
 type Solved = (Solution, Option<Iterate>);
 
@@ -48,7 +52,9 @@ impl Forecast {
         let may_switch = || ArcFinder::new(problem, &vec![true; problem.states.len()]).linear.contains(&true);
         let is_gentle = is_held || !(is_capped || may_switch());
         let iterations = if is_gentle { 800.0 } else { 15_000.0 };
-        Self { collocation, shooting: iterations * (1e6 + gradient) }
+        let is_tangled = is_capped && problem.controls.len() > FEW_CONTROLS;
+        let least = if is_tangled { AFFORDABLE } else { 0.0 };
+        Self { collocation, shooting: f64::max(least, iterations * (1e6 + gradient)) }
     }
 }
 
@@ -130,7 +136,11 @@ pub fn solve(
     let first = take(routes[0]);
     let is_final = match &first {
         Ok((solution, _)) => {
-            matches!(solution.status, Status::Optimal | Status::Infeasible) || solution.is_unbounded
+            // Where collocation has a schedule that works, shooting seldom sharpens it.
+            let works = solution.verification.constraint_violation <= options.tolerance(problem);
+            matches!(solution.status, Status::Optimal | Status::Infeasible)
+                || solution.is_unbounded
+                || (routes[0] == Route::Collocation && solution.status == Status::Inaccurate && works)
         }
         Err(error) => routes[0] == Route::Collocation && !matches!(error, SolveError::TooLarge { .. }),
     };

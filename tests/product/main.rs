@@ -22,6 +22,7 @@ mod plan;
 mod prices;
 mod released;
 mod report;
+mod routes;
 mod sbml;
 mod scan;
 mod simulate;

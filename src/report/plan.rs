@@ -14,6 +14,9 @@ const MOST_ROWS: usize = 110;
 /// It takes a mean under this share of its family's greatest for 0.
 const NOISE: f64 = 1e-4;
 
+/// A jump that the mesh smears moves the mean beside it by less than this share of the control's size.
+const SMEAR: f64 = 1e-2;
+
 pub struct Plan {
     /// The ends of the periods, in order; empty if the solution has no schedule.
     pub edges: Vec<f64>,
@@ -62,8 +65,10 @@ impl Plan {
     }
 
     fn over(problem: &Problem, time: &[f64], controls: &Columns, edges: Vec<f64>) -> Self {
+        let is_by_arcs = holds(problem).is_empty();
         let means = |values: &Vec<f64>| {
-            edges.windows(2).map(|ends| problem.control_mean(time, values, (ends[0], ends[1]))).collect()
+            let smear = if is_by_arcs { SMEAR * greatest_size(values.iter().copied()) } else { 0.0 };
+            edges.windows(2).map(|ends| mean(problem, time, values, (ends[0], ends[1]), smear)).collect()
         };
         Self { means: controls.values().map(means).collect(), edges }
     }
@@ -76,6 +81,15 @@ impl Plan {
     pub fn total(&self, control: usize) -> f64 {
         self.periods().zip(&self.means[control]).map(|((from, to), mean)| (to - from) * mean).sum()
     }
+}
+
+/// The mesh smears a jump into the arcs on both sides. So a control that is level but for the ends of
+/// a period has that level, if its mean is within `smear` of it.
+fn mean(problem: &Problem, time: &[f64], values: &[f64], (from, to): (f64, f64), smear: f64) -> f64 {
+    let (whole, margin) = (problem.control_mean(time, values, (from, to)), 0.1 * (to - from));
+    let core = problem.control_mean(time, values, (from + margin, to - margin));
+    let middle = time.partition_point(|&time| time <= from.midpoint(to)).saturating_sub(1);
+    if core == values[middle] && (whole - core).abs() < smear { core } else { whole }
 }
 
 /// The distinct lengths of time for which controls are held. In discrete time, all are.

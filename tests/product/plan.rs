@@ -100,6 +100,15 @@ fn the_plan_has_a_dated_row_for_each_week() {
 }
 
 #[test]
+fn without_holds_the_plan_has_a_row_for_each_arc_and_its_jumps_are_sharp() {
+    let folder = Folder::new();
+    folder.json(&["solve", "lockdown", "--out", "out"]);
+    let levels: Vec<String> =
+        rows(&folder.read("out/plan.csv")).into_iter().map(|row| row[2].clone()).collect();
+    assert_eq!(levels, ["u", "0.0", "0.5", "0.0"]);
+}
+
+#[test]
 fn a_rule_shares_out_a_total_and_another_follows_the_optimum() {
     let folder = clinic();
     let solution = folder.json(&["solve", "clinic.toml"]);

@@ -115,7 +115,7 @@ fn the_plots_name_arcs_switches_stages_limits_and_units() {
     assert_labelled(&folder, "budgets", &["Vaccine used", "doses", "limit"]);
     // The stock is half of 5e7 people.
     assert!(labels(&folder, "budgets").iter().any(|label| label.ends_with("reaches 25M")));
-    assert_labelled(&folder, "costates", &["Susceptible", "Ill", "Immune"]);
+    assert_labelled(&folder, "costates", &["Susceptible", "Ill with symptoms", "Immune"]);
 }
 
 #[test]

@@ -100,9 +100,11 @@ impl Term {
         }
     }
 
-    /// What a rate adds up to: `people` for `people a day`, if time is counted in days.
+    /// What a rate adds up to: `people` for `people a day`, if time is counted in days. Shares add up to nothing.
     pub fn unit_of_total(&self, time_unit: &str) -> Option<&str> {
-        let rate = self.unit.as_deref()?.strip_suffix(time_unit)?;
+        let is_share =
+            |unit: &&str| ["share", "fraction", "proportion", "%"].iter().any(|word| unit.starts_with(word));
+        let rate = self.unit.as_deref().filter(|unit| !is_share(unit))?.strip_suffix(time_unit)?;
         [" a ", " an ", " per ", "/"].iter().find_map(|joint| rate.strip_suffix(joint))
     }
 }

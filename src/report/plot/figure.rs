@@ -28,6 +28,7 @@ pub struct Panel {
 }
 
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "panels are few, and nearly all are lines")]
 pub enum Content {
     Lines(Lines),
     Map(HeatMap),

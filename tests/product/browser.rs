@@ -22,7 +22,18 @@ const PAGES: [(&[&str], &str, &[&str]); 4] = [
         "report.html",
         &["comparison", "comparison-costates", "schedule", "outcome", "states", "switching", "costates"],
     ),
-    (&["simulate", "age-groups"], "simulation.html", &["simulation-schedule", "simulation-states"]),
+    (
+        &["simulate", "age-groups"],
+        "simulation.html",
+        &[
+            "simulation-schedule",
+            "simulation-states",
+            "simulation-states-2",
+            "simulation-states-3",
+            "simulation-flows",
+            "simulation-diagram",
+        ],
+    ),
     (
         &["scan", "vaccine-arrival", "--vary", "B=0.001,0.1,10", "--vary", "k3=1,3"],
         "scan.html",

@@ -72,8 +72,8 @@ def optimise(evaluate: Callable[[Array], tuple[float, Array]], people: Array) ->
 
     def best_move(sides: Array) -> Array:
         bounds = np.column_stack([np.clip(plan - sides, 0, 1), np.clip(plan + sides, 0, 1)])
-        found: Array = linprog(gradient / np.abs(gradient).max(), *supply, bounds=bounds).x
-        return found - plan
+        move: Array = linprog(gradient / np.abs(gradient).max(), *supply, bounds=bounds).x - plan
+        return move
 
     for iteration in range(1, MOST_ITERATIONS + 1):
         move = best_move(box)

@@ -28,4 +28,5 @@ mod scan;
 mod simulate;
 mod support;
 mod sweep;
+mod unaided;
 mod uncertainty;

@@ -53,18 +53,38 @@ fn oscillating_and_stiff_models_are_solved() {
 #[test]
 fn a_solve_that_is_cut_short_gives_a_schedule_that_works() {
     let folder = Folder::new();
-    let flags = ["solve", "flatten-the-curve", "--route", "collocation", "--ipopt", "max_iter=1", "--json", "--no-plots"];
+    let flags = [
+        "solve",
+        "flatten-the-curve",
+        "--route",
+        "collocation",
+        "--ipopt",
+        "max_iter=1",
+        "--json",
+        "--no-plots",
+    ];
     let result = folder.run(&flags).exits(1).json();
     assert!(result["message"].as_str().unwrap().contains("best schedule found"), "{}", result["message"]);
     assert!(numbers(&result["states"]["I"]).iter().all(|&infected| infected <= 0.1 * (1.0 + 1e-4)));
-    let replay = folder.json(&["simulate", "flatten-the-curve", "--controls", "output/flatten-the-curve/trajectory.csv", "--out", "replay"]);
+    let replay = folder.json(&[
+        "simulate",
+        "flatten-the-curve",
+        "--controls",
+        "output/flatten-the-curve/trajectory.csv",
+        "--out",
+        "replay",
+    ]);
     assert_close(number(&result["objective"]), number(&replay["objective"]), 1e-6);
 }
 
 /// Shooting from many starts gives the optimum; the first guess leads to 0.0619.
 #[test]
 fn the_search_finds_a_better_pattern_of_held_controls() {
-    let result = run(&text("ebola-windows"), &["-v"]).exits(0).complains("start 2").complains("verdict: optimal").json();
+    let result = run(&text("ebola-windows"), &["-v"])
+        .exits(0)
+        .complains("start 2")
+        .complains("verdict: optimal")
+        .json();
     assert_close(number(&result["objective"]), 0.053_386_324, 1e-4);
     assert_eq!(result["local_optima"][0]["objective"], result["objective"]);
     let alone = run(&text("ebola-windows"), &["--starts", "1", "-v"]).exits(0);
@@ -114,7 +134,11 @@ fn a_cap_out_of_reach_is_the_only_limit_named() {
 #[test]
 fn a_limit_of_0_has_a_size() {
     let plain = text("product-equals-zero").replace("2*(z - x^2) == 0", "z == x^2");
-    assert_close(objective("product-equals-zero", &[]), number(&run(&plain, &[]).exits(0).json()["objective"]), 1e-4);
+    assert_close(
+        objective("product-equals-zero", &[]),
+        number(&run(&plain, &[]).exits(0).json()["objective"]),
+        1e-4,
+    );
     assert!(number(&run(&text("zero-cap"), &["--starts", "1"]).exits(0).json()["intervals"]) <= 600.0);
 }
 
@@ -137,5 +161,8 @@ fn what_is_wrong_is_said_in_the_models_words() {
 
 #[test]
 fn a_position_may_be_negative_without_a_warning() {
-    assert_eq!(run(&text("cubic-control"), &["--starts", "2"]).exits(0).json()["warnings"], serde_json::json!([]));
+    assert_eq!(
+        run(&text("cubic-control"), &["--starts", "2"]).exits(0).json()["warnings"],
+        serde_json::json!([])
+    );
 }

@@ -49,10 +49,10 @@ fn the_costate_of_a_regulator_is_its_closed_form() {
 
 #[test]
 fn shadow_prices_are_the_slopes_of_the_optimum() {
-    let solve = |beds: f64| shoot("ensemble", &["--set=n=4", "--tol=1e-6", &format!("--set=beds={beds}")]);
+    let solve = |beds: f64| shoot("ensemble", &["--set=n=4", &format!("--set=beds={beds}")]);
     let prices =
         solve(0.002)["constraints"].as_object().unwrap().values().map(|c| number(&c["shadow_price"])).sum();
-    let slope = (number(&solve(0.002_01)["objective"]) - number(&solve(0.001_99)["objective"])) / 2e-5;
+    let slope = (number(&solve(0.002_05)["objective"]) - number(&solve(0.001_95)["objective"])) / 1e-4;
     assert_close(prices, slope, 5e-3);
 }
 

@@ -1,5 +1,7 @@
 //! The size of each unknown, taken from a trajectory and not from its bounds.
 
+use rustc_hash::FxHashMap;
+
 use super::iterate::{Iterate, Reading};
 use super::times::time_spans;
 use crate::expr::{Expr, Symbol, Tape};
@@ -11,6 +13,8 @@ const IDLE: f64 = 1e-3;
 /// The most that this amount is taken to be, since finite differences may miss an effect.
 const MOST_TELLING: f64 = 1e3;
 
+/// The least scale of a control, as a share of a like one's.
+const SIBLING: f64 = 0.01;
 /// A control's scale is at most this many times its mean size.
 const IMPULSE: f64 = 300.0;
 
@@ -45,6 +49,10 @@ impl Scales {
             let size = largest(values).min(IMPULSE * trajectory.area(values) / iterate.timeline.length());
             scale(Symbol::Control(index), size, control_range(problem, iterate, index))
         };
+        let mut controls: Vec<f64> = trajectory.controls.iter().enumerate().map(control).collect();
+        let ranges: Vec<f64> =
+            (0..controls.len()).map(|index| control_range(problem, iterate, index)).collect();
+        lift_idle_siblings(&mut controls, &ranges);
         let spans = time_spans(problem, &trajectory.variables, iterate.timeline.length());
         let variable =
             |(index, variable): (usize, &Variable)| match (spans[index], variable.max - variable.min) {
@@ -55,7 +63,7 @@ impl Scales {
             };
         Self {
             states: state_scales(trajectory, positive),
-            controls: trajectory.controls.iter().enumerate().map(control).collect(),
+            controls,
             variables: problem.variables.iter().enumerate().map(variable).collect(),
         }
     }
@@ -71,6 +79,18 @@ impl Scales {
 
     pub fn state(&self, state: usize, reading: Reading) -> f64 {
         reading.of(&self.states[state])
+    }
+}
+
+/// Controls with one finite range are alike, such as the doses for each age. One that the optimum
+/// leaves idle keeps a scale near the others'.
+fn lift_idle_siblings(scales: &mut [f64], ranges: &[f64]) {
+    let mut greatest = FxHashMap::default();
+    for (scale, range) in scales.iter().zip(ranges).filter(|(_, range)| range.is_finite()) {
+        greatest.entry(range.to_bits()).and_modify(|most| *most = scale.max(*most)).or_insert(*scale);
+    }
+    for (scale, range) in scales.iter_mut().zip(ranges) {
+        *scale = greatest.get(&range.to_bits()).map_or(*scale, |most| scale.max(SIBLING * most));
     }
 }
 

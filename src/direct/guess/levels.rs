@@ -11,6 +11,7 @@ use crate::simulate::{Run, SimulationError};
 /// How far each control is from the allowed value nearest 0, as a share of the way to its bound.
 /// A bound is often a formality, with the optimum orders of magnitude below it.
 const LEVELS: [f64; 6] = [0.01, 0.1, 0.5, 0.001, 0.9, -0.3];
+const STRONG: [f64; 2] = [0.5, 0.9];
 const MOST_VALLEYS: usize = 2;
 /// How many other values of the variables are tried.
 const SHAKES: u64 = 16;
@@ -21,10 +22,12 @@ pub const SAMPLED_INTERVALS: usize = 100;
 pub struct Guesses {
     /// Best first; never empty.
     pub ranked: Vec<Iterate>,
-    /// The ranks of the others that beat the levels on both sides of them, and so may lead to another optimum.
+    /// The ranks of the others that may lead to another optimum, such as those that beat the levels on both sides.
     pub valleys: Vec<usize>,
     /// The cheapest that meets every constraint, as it was simulated.
     pub admissible: Option<Iterate>,
+    /// The one that breaks the constraints least.
+    pub closest: Option<Iterate>,
     /// Whether every simulation, even at full effort, broke a limit on the states.
     pub is_out_of_reach: bool,
     /// The time in which an uncontrolled outbreak grows by a factor e; infinite if there is none.
@@ -98,6 +101,16 @@ pub fn ranked_guesses(guesser: &mut Guesser<'_>) -> Guesses {
     let admitted = trials.iter().filter(|trial| violation(problem, &trial.run) == 0.0);
     let admissible = admitted.min_by(|a, b| value(a).total_cmp(&value(b)));
     let admissible = admissible.map(|trial| Iterate::simulated(problem, trial.run.trajectory.clone()));
+    let closest =
+        trials.iter().min_by(|a, b| violation(problem, &a.run).total_cmp(&violation(problem, &b.run)));
+    let closest = closest.map(|trial| guesser.adjusted(trial.run.trajectory.clone()));
+    // Steady, strong effort may suppress an outbreak, and then lies in a valley of its own.
+    let strong = (0..trials.len()).filter(|&rank| STRONG.contains(&trials[rank].level));
+    let strong: Vec<usize> = strong
+        .map(|rank| rank + usize::from(rank >= position))
+        .filter(|rank| *rank > 0 && !valleys.contains(rank))
+        .collect();
+    valleys.extend(strong);
     let is_out_of_reach = !trials.is_empty() && trials.iter().all(|trial| breaks_limit(problem, &trial.run));
     let mut ranked: Vec<Iterate> =
         trials.into_iter().map(|trial| guesser.adjusted(trial.run.trajectory)).collect();
@@ -106,7 +119,7 @@ pub fn ranked_guesses(guesser: &mut Guesser<'_>) -> Guesses {
         valleys.push(ranked.len());
         ranked.push(guess);
     }
-    Guesses { ranked, valleys, admissible, is_out_of_reach, growth_time, failure }
+    Guesses { ranked, valleys, admissible, closest, is_out_of_reach, growth_time, failure }
 }
 
 impl Guesser<'_> {

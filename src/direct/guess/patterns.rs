@@ -30,6 +30,7 @@ struct Hunt<'a> {
     size: f64,
     tried: Vec<Vec<Vec<f64>>>,
     steps: usize,
+    most_steps: usize,
 }
 
 /// The best pattern, with the variables of `optimum`, and the steps of one state that were simulated.
@@ -37,7 +38,7 @@ pub fn pattern_guess(
     problem: &Problem,
     simulator: &Simulator<'_>,
     (optimum, size): (&Iterate, f64),
-    deadline: &Deadline,
+    (most_steps, deadline): (usize, &Deadline),
 ) -> (Option<Iterate>, usize) {
     let Ok(mut guesser) = Guesser::new(problem, simulator, optimum.trajectory.variables.clone()) else {
         return (None, 0);
@@ -49,7 +50,8 @@ pub fn pattern_guess(
     let period = if held * MOST_HELD >= 1.0 { held } else { 1.0 / PERIODS as f64 };
     let periods = (1.0 / period - 1e-9).ceil() as usize;
     let groups = if problem.controls.len() <= MOST_APART { problem.controls.len() } else { 1 };
-    let mut hunt = Hunt { guesser, deadline, period, best: None, size, tried: Vec::new(), steps: 0 };
+    let mut hunt =
+        Hunt { guesser, deadline, period, best: None, size, tried: Vec::new(), steps: 0, most_steps };
 
     // Effort pays early, so windows begin in the first half.
     for (from, to) in (0..=periods / 2).flat_map(|from| (from..=periods).map(move |to| (from, to))) {
@@ -72,7 +74,10 @@ impl Hunt<'_> {
             let levels = &levels[control.min(levels.len() - 1)];
             levels[((share / self.period) as usize).min(levels.len() - 1)]
         });
-        if self.deadline.has_passed() || self.tried.contains(&schedule.controls) {
+        if self.steps > self.most_steps
+            || self.deadline.has_passed()
+            || self.tried.contains(&schedule.controls)
+        {
             return;
         }
         let run = self.guesser.simulate(&schedule);

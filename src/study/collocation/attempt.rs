@@ -36,7 +36,10 @@ pub fn first_attempt<'a>(
         return Outcome { setback: Some(Setback::OutOfReach), ..failure(task, unsolved, ledger) };
     }
     task.options.note(format_args!("start 1: the first guess"));
-    attempt(task, plain.clone(), guess, ledger)
+    // Logarithms are the surer way through an outbreak, and a large model cannot afford to fail first.
+    let is_wary = plain.is_large() && task.refines() && task.growth_time.is_finite();
+    let strategy = plain.in_logarithms(task.logarithms.as_ref().filter(|_| is_wary));
+    attempt(task, strategy.unwrap_or(plain.clone()), guess, ledger)
 }
 
 pub fn attempt<'a>(

@@ -3,7 +3,7 @@
 use super::attempt::finish;
 use super::elastic::{Give, Limits};
 use super::free_times::free_the_times;
-use super::ledger::Ledger;
+use super::ledger::{Ledger, SECOND};
 use super::outcome::{Candidate, Outcome};
 use super::run::{cold_setup, run, verify};
 use super::strategy::Strategy;
@@ -13,7 +13,7 @@ use crate::direct::{Guesses, Iterate, Setup, Solved, Stencil};
 use crate::simulate::Simulator;
 use crate::solution::{Conflict, ConstraintReport, Scheme, Status};
 
-/// How many first guesses must all fail to meet the constraints.
+/// How many first guesses are tried besides the closest, until two agree.
 const GUESSES: usize = 3;
 /// The most constraints that are each tried alone.
 const MOST_TRIED_ALONE: usize = 6;
@@ -21,6 +21,8 @@ const MOST_TRIED_ALONE: usize = 6;
 const NEGLIGIBLE: f64 = 1e-6;
 /// The relative error allowed in how far a limit must give.
 const PRECISION: f64 = 5e-4;
+/// The most that is still evidence of a conflict, if refinement must be cut short.
+const EVIDENCE: f64 = 0.05;
 
 pub enum Feasibility<'a> {
     /// A schedule that meets the constraints.
@@ -53,8 +55,9 @@ pub fn investigate<'a>(
     {
         return Some(Feasibility::Feasible(Box::new(Iterate { prices: None, ..known.clone() })));
     }
-    let starts = &guesses.ranked[..guesses.ranked.len().min(GUESSES)];
-    let joint = least_give(task, (&limits, &limits.gives), starts, is_thorough, ledger)?;
+    let starts: Vec<Iterate> =
+        guesses.closest.iter().chain(guesses.ranked.iter().take(GUESSES)).cloned().collect();
+    let joint = least_give(task, (&limits, &limits.gives), &starts, is_thorough, ledger)?;
     let error = joint.audit.verification.optimum_error.unwrap_or(0.0).min(task.tolerance);
     if joint.shares.iter().all(|&share| share <= 2.0 * error + NEGLIGIBLE) {
         return Some(Feasibility::Feasible(Box::new(without_gives(task, &joint.solved).results.iterate)));
@@ -83,6 +86,12 @@ fn explain<'a>(
     let mut closest = Candidate { strategy: plain.clone(), solved: without_gives(task, &joint.solved) };
     let mut conflicts = Vec::new();
     for &give in involved.iter().filter(|_| (2..=MOST_TRIED_ALONE).contains(&involved.len())) {
+        // Where nothing else gave, the joint optimum is this limit's own.
+        let own = limits.gives.iter().position(|other| other.constraint == give.constraint).unwrap_or(0);
+        if joint.shares.iter().enumerate().all(|(index, &share)| index == own || share <= NEGLIGIBLE) {
+            conflicts.push(conflict(give, joint.shares[own]));
+            continue;
+        }
         let alone = least_give(
             task,
             (limits, std::slice::from_ref(give)),
@@ -128,51 +137,56 @@ fn least_give(
         polishes: false,
         ..Task::new(&problem, &simulator, user.options, user.deadline, &first, user.growth_time)
     };
-    let (strategy, mut own) = (task.plain_strategy(&first), Ledger::default());
-    let mut strategy = strategy.in_logarithms(task.logarithms.as_ref()).unwrap_or(strategy);
-    // Only the amount matters, which a scheme of high order finds on few intervals.
-    if task.may_choose_scheme() && task.fragile.is_empty() {
-        strategy.stencil = Stencil::new(Scheme::HermiteSimpson, false);
-    }
-    let mut best: Option<Candidate<'_>> = None;
-    for guess in guesses.iter().map(extended) {
-        let mesh = task.coarse_mesh(&strategy, &guess, 1.0);
-        let found = run(
-            &task,
-            strategy.clone(),
-            (&mesh, &guess),
-            Setup { careful: false, ..cold_setup(&task) },
-            &mut own,
-        );
-        let found = free_the_times(&task, found, &mut own);
-        let objective = |candidate: &Candidate<'_>| candidate.solved.results.objective;
-        let agrees = found.has_converged()
-            && best.as_ref().is_some_and(|best| (objective(&found) / objective(best) - 1.0).abs() < 0.02);
-        if found.has_converged() && best.as_ref().is_none_or(|best| objective(&found) < objective(best)) {
-            best = Some(found);
+    let mut own = Ledger::default();
+    let outcome = roughly(&task, &guesses.iter().map(extended).collect::<Vec<_>>(), &mut own).map(|best| {
+        let share = 1.0 - 1.0 / best.solved.results.objective;
+        if !is_thorough && share < task.tolerance {
+            let mut audit = verify(&task, &best, false, &mut own);
+            audit.verification.optimum_error = Some(task.tolerance);
+            return Outcome::optimal(best, audit);
         }
-        if agrees || best.as_ref().is_some_and(|best| objective(best) < 1.0 + task.tolerance) {
-            break;
-        }
-    }
-    let outcome =
-        best.map(|best| match !is_thorough && best.solved.results.objective < 1.0 + task.tolerance {
-            true => {
-                let mut audit = verify(&task, &best, false, &mut own);
-                audit.verification.optimum_error = Some(task.tolerance);
-                Outcome::optimal(best, audit)
-            }
-            false => {
-                // A limit that is far out of reach need not be placed as finely as one that is nearly met.
-                let share = 1.0 - 1.0 / best.solved.results.objective;
-                task.tolerance = task.tolerance.max(PRECISION * share);
-                finish(&task, best, None, &mut own)
-            }
-        });
+        // A limit that is far out of reach need not be placed as finely as one that is nearly met.
+        task.tolerance = task.tolerance.max(PRECISION * share);
+        own.ceiling = (share > 0.01).then(|| 10.0 * own.effort + 2.0 * SECOND);
+        finish(&task, best, None, &mut own)
+    });
     ledger.absorb(own);
     let Outcome { status, solved, audit, .. } = outcome.filter(Outcome::has_converged)?;
     let shares = solved.results.iterate.trajectory.variables[count..].to_vec();
-    Some(Relaxation { is_verified: status == Status::Optimal, shares, solved, audit })
+    let (found, allowed) = (&audit.verification, EVIDENCE * (1.0 - 1.0 / solved.results.objective));
+    let is_evident =
+        found.constraint_violation < allowed && found.optimum_error.is_some_and(|error| error < allowed);
+    Some(Relaxation { is_verified: status == Status::Optimal || is_evident, shares, solved, audit })
+}
+
+/// The best optimum of an elastic problem on coarse meshes.
+fn roughly<'a>(task: &Task<'a>, guesses: &[Iterate], ledger: &mut Ledger) -> Option<Candidate<'a>> {
+    let plain = task.plain_strategy(&guesses[0]);
+    let mut strategy = plain.in_logarithms(task.logarithms.as_ref()).unwrap_or(plain);
+    // Only the amount matters, which a scheme of high order finds on few intervals.
+    if task.may_choose_scheme() && task.fragile.is_empty() && !strategy.is_large() {
+        strategy.stencil = Stencil::new(Scheme::HermiteSimpson, false);
+    }
+    let objective = |candidate: &Candidate<'_>| candidate.solved.results.objective;
+    let mut best: Option<Candidate<'_>> = None;
+    for (rank, guess) in guesses.iter().enumerate() {
+        // The first guess is the closest to the limits, and a wide barrier would draw it away.
+        let barrier = if rank == 0 && !strategy.is_large() { 1e-4 } else { cold_setup(task).barrier };
+        let (mesh, setup) =
+            (task.coarse_mesh(&strategy, guess, 1.0), Setup { barrier, careful: false, ..cold_setup(task) });
+        let found = free_the_times(task, run(task, strategy.clone(), (&mesh, guess), setup, ledger), ledger);
+        if !found.has_converged() {
+            continue;
+        }
+        let agrees =
+            best.as_ref().is_some_and(|best| (objective(&found) / objective(best) - 1.0).abs() < 0.02);
+        let is_met = objective(&found) < 1.0 + task.tolerance;
+        best = Some(best.filter(|best| objective(best) < objective(&found)).unwrap_or(found));
+        if agrees || is_met {
+            break;
+        }
+    }
+    best
 }
 
 /// An elastic solution as one of the user's problem. Its prices mean nothing there.

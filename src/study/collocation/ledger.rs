@@ -8,6 +8,9 @@ use crate::nlp::Work;
 /// unlike time that is repeatable.
 pub const SECOND: f64 = 6e9;
 
+/// The effort of one state's step in a simulation.
+pub const STEP_EFFORT: f64 = 2e3;
+
 #[derive(Default)]
 pub struct Ledger {
     /// Each run of IPOPT: its intervals and its cost.
@@ -40,7 +43,7 @@ impl Ledger {
 
     /// Enters simulations that took this many steps of one state in all.
     pub fn enter_steps(&mut self, steps: usize) {
-        self.effort += 1e3 * steps as f64;
+        self.effort += STEP_EFFORT * steps as f64;
     }
 
     pub fn offer(&mut self, cost: f64, solved: &Solved, audit: &Audit) {

@@ -14,6 +14,8 @@ use crate::nlp::Ending;
 use crate::solution::Status;
 use crate::study::SolveError;
 
+/// A failed attempt that breaks its limits by less than this casts no doubt on them.
+const NEARLY_MET: f64 = 0.01;
 const MOST_EFFORT: f64 = 80.0 * SECOND;
 
 pub fn recover<'a>(
@@ -23,11 +25,12 @@ pub fn recover<'a>(
     first: Outcome<'a>,
     ledger: &mut Ledger,
 ) -> Result<Outcome<'a>, SolveError> {
+    let is_nearly_met = first.audit.verification.constraint_violation < NEARLY_MET;
     let mut history = History {
         can_lift_corners: can_lift_corners(task, &first.strategy),
         can_take_logarithms: first.strategy.lacks(task.logarithms.as_ref()),
         can_change_scheme: task.may_damp(plain),
-        doubts_feasibility: guesses.admissible.is_none() && !first.has_converged(),
+        doubts_feasibility: guesses.admissible.is_none() && !first.has_converged() && !is_nearly_met,
         setbacks: first.setback.into_iter().collect(),
         ..History::default()
     };

@@ -15,10 +15,13 @@ use crate::direct::{Guesses, Setup};
 use crate::solution::{LocalOptimum, Status};
 
 /// Unasked, scouting ends once this many starts agree and none differs, or this many have been tried.
-const UNANIMOUS: usize = 5;
+const UNANIMOUS: usize = 7;
 const MOST_STARTS: usize = 20;
 /// The share of the allowance that goes to scouting.
 const SCOUTING: f64 = 0.7;
+const DISPUTED: f64 = 2.0 * SECOND;
+/// A scout that cannot have this many iterations is not sent.
+const FEWEST_ITERATIONS: usize = 30;
 
 /// The best outcome, and the distinct optima, best first.
 pub fn search<'a>(
@@ -32,9 +35,14 @@ pub fn search<'a>(
         return (best, Vec::new());
     }
     let (spent, strategy) = (ledger.effort, scouting_strategy(task, plain, &best));
-    let allowance = if task.options.starts.is_some() { f64::INFINITY } else { allowance(spent) };
+    let mut allowance = if task.options.starts.is_some() { f64::INFINITY } else { allowance(spent) };
     let (mut valleys, mut starts) = (Valleys::new(task, &best), Starts::new(task, guesses));
+    let least = (FEWEST_ITERATIONS
+        * task.coarse_mesh(&strategy, best.iterate(), 1.0).intervals()
+        * strategy.interval_bytes()) as f64;
     for count in 1..task.options.starts.unwrap_or(MOST_STARTS) {
+        // Once starts disagree, more of them are likely to pay.
+        allowance = if valleys.differ() { allowance.max(DISPUTED) } else { allowance };
         let spare = spent + SCOUTING * allowance - ledger.effort;
         if let (Some(wanted), Some(reason)) = (task.options.starts, task.deadline.reason()) {
             (best.status, best.message) =
@@ -42,11 +50,11 @@ pub fn search<'a>(
             break;
         }
         if task.options.starts.is_none()
-            && (spare <= 0.0 || valleys.all_agree(UNANIMOUS) || task.is_pressed())
+            && (spare <= least || valleys.all_agree(UNANIMOUS) || task.is_pressed())
         {
             break;
         }
-        let Some(start) = starts.next(task, &best, ledger) else { continue };
+        let Some(start) = starts.next(task, &best, spare, ledger) else { continue };
         task.options.note(format_args!("start {}: {}", count + 1, start.origin));
         scout(task, &strategy, &start, spare, &mut valleys, ledger);
     }
@@ -74,7 +82,7 @@ pub fn search<'a>(
 
 /// The effort that the search may take unasked: three times the first solve's, and less where that was long.
 fn allowance(first: f64) -> f64 {
-    (3.0 * first).clamp(0.1 * SECOND, 1.5 * SECOND + 0.1 * first)
+    (3.0 * first).clamp(0.15 * SECOND, 1.5 * SECOND + 0.1 * first)
 }
 
 /// A start may be far from its optimum, where logarithms cope best.
@@ -100,7 +108,7 @@ fn scout<'a>(
     let strategy = if floats { floating_strategy(task, strategy) } else { strategy.clone() };
     let (mesh, cold) = (task.coarse_mesh(&strategy, &start.iterate, 1.0), cold_setup(task));
     let affordable = (spare / (mesh.intervals() * strategy.interval_bytes()) as f64) as usize;
-    let iteration_limit = affordable.clamp(30, cold.iteration_limit);
+    let iteration_limit = affordable.clamp(FEWEST_ITERATIONS, cold.iteration_limit);
     let setup = Setup { iteration_limit, barrier: start.barrier, careful: false, ..cold };
     let scouted = run(task, strategy, (&mesh, &start.iterate), setup, ledger);
     if scouted.has_converged() {

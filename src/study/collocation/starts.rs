@@ -1,7 +1,7 @@
 //! The other starts of a search, the most promising first.
 
 use super::fallback::offer;
-use super::ledger::Ledger;
+use super::ledger::{Ledger, STEP_EFFORT};
 use super::outcome::Outcome;
 use super::pulses::may_float;
 use super::task::Task;
@@ -45,19 +45,30 @@ impl<'g> Starts<'g> {
         Self { planned: planned.into_iter(), seed: 0 }
     }
 
-    /// `None` if this one could not be made.
-    pub fn next(&mut self, task: &Task<'_>, best: &Outcome<'_>, ledger: &mut Ledger) -> Option<Start> {
+    /// `None` if this one could not be made, with part of the `spare` effort.
+    pub fn next(
+        &mut self,
+        task: &Task<'_>,
+        best: &Outcome<'_>,
+        spare: f64,
+        ledger: &mut Ledger,
+    ) -> Option<Start> {
         let start = |origin, barrier, iterate| Some(Start { origin, barrier, iterate });
         let (Task { problem, simulator, deadline, .. }, optimum) = (task, best.iterate());
         match self.planned.next() {
             Some(Source::Guess(guess)) => start("another first guess", NARROW, guess.clone()),
             Some(Source::Policy(policy)) => match better_policy(task, best, policy, ledger) {
                 Some(schedule) => start("a policy that beats the optimum", NARROW, schedule),
-                None => self.next(task, best, ledger),
+                None => self.next(task, best, spare, ledger),
             },
             Some(Source::Pattern) => {
-                let (guess, steps) =
-                    pattern_guess(problem, simulator, (optimum, best.solved.size.variable), deadline);
+                let most_steps = (0.5 * spare / STEP_EFFORT) as usize;
+                let (guess, steps) = pattern_guess(
+                    problem,
+                    simulator,
+                    (optimum, best.solved.size.variable),
+                    (most_steps, deadline),
+                );
                 ledger.enter_steps(steps);
                 start("the best on-off pattern", NARROW, guess?)
             }

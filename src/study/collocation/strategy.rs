@@ -9,6 +9,7 @@ use crate::model::limits::MAX_INTERVALS;
 
 /// The memory that refinement may take.
 const REFINEMENT_BYTES: usize = 2 << 30;
+const LARGE_BYTES: usize = 300_000;
 
 /// A value: each change makes a new one, so nothing carries over from a failed attempt.
 #[derive(Clone)]
@@ -96,6 +97,11 @@ impl<'a> Strategy<'a> {
 
     pub fn interval_bytes(&self) -> usize {
         self.formulation.interval_bytes() * self.stencil.defects.len().pow(2)
+    }
+
+    /// Whether iterations are so dear, from about 50 states, that none may be spent on a mere chance.
+    pub fn is_large(&self) -> bool {
+        self.formulation.interval_bytes() > LARGE_BYTES
     }
 
     /// The finest mesh that refinement may reach.

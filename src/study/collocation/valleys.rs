@@ -51,6 +51,10 @@ impl<'a> Valleys<'a> {
         SAME * self.tolerance * self.size
     }
 
+    pub fn differ(&self) -> bool {
+        self.found.len() > 1
+    }
+
     pub fn all_agree(&self, count: usize) -> bool {
         matches!(&self.found[..], [(only, _)] if only.starts >= count)
     }

@@ -157,7 +157,7 @@ fn at_knots(statement: &Statement<'_>, course: &Course<'_>, limit: usize, path: 
             None => course.value(given, sample, &[]).to_bits(),
         };
         let key = (exprs[grid.samples[sample].stage], givens.iter().map(identity).collect::<Vec<_>>());
-        let halfway = |other: usize| (sample + other + 1) / 2;
+        let halfway = |other: usize| (sample + other).div_ceil(2);
         let from = position.checked_sub(1).map_or(0, |before| halfway(knots[before]));
         let to = knots.get(position + 1).map_or(grid.len(), |&after| halfway(after));
         let row = rows.entry(key).or_insert(Row { limit, sample, span: from..from });

@@ -55,7 +55,8 @@ fn table(estimates: &IndexMap<String, Estimate>) -> Option<Part> {
     let row =
         |(name, &Estimate { estimate, lower, upper, lower_limit, upper_limit, .. }): (&String, &Estimate)| {
             // Enough digits to show the width of the interval to two or three.
-            let digits = (3.0 + (estimate.abs() / (upper - lower)).log10()).max(4.0).min(10.0) as usize;
+            let digits = (3.0 + (estimate.abs() / (upper - lower)).log10()).max(4.0) as usize;
+            let digits = digits.min(10);
             let end = |value: f64, limit: Limit| match limit {
                 Limit::Data => significant(value, digits),
                 Limit::Bound => format!("{} (bound)", significant(value, digits)),

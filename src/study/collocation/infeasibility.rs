@@ -147,7 +147,7 @@ fn least_give(
         }
         // A limit that is far out of reach need not be placed as finely as one that is nearly met.
         task.tolerance = task.tolerance.max(PRECISION * share);
-        own.ceiling = (share > 0.01).then(|| 10.0 * own.effort + 2.0 * SECOND);
+        own.ceiling = (share > 0.01).then_some(10.0 * own.effort + 2.0 * SECOND);
         finish(&task, best, None, &mut own)
     });
     ledger.absorb(own);

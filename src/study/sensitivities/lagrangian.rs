@@ -99,7 +99,7 @@ impl Sum<'_> {
     fn weight(&self, sample: usize) -> f64 {
         let time = &self.samples.trajectory.time;
         if self.problem.discrete {
-            f64::from(sample % 2 == 0)
+            f64::from(sample.is_multiple_of(2))
         } else {
             0.5 * (time[sample | 1] - time[sample & !1])
         }

@@ -8,12 +8,14 @@ const IMPLICIT_WINDOW: f64 = 40.0;
 const LEAST_BUDGET: f64 = 2e7;
 /// The share of the budget that few honest integrations need.
 const SUSPICIOUS: f64 = 0.05;
+/// A pace that would need this many budgets is a crawl.
+const HOPELESS: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Advice {
     Continue,
     Switch,
-    /// Given once, when the integration has taken suspiciously long.
+    /// Given when the integration has taken suspiciously long, or crawls.
     Loosen,
     GiveUp,
 }
@@ -29,6 +31,7 @@ pub struct Pace {
     window_steps: f64,
     spent: f64,
     budget: f64,
+    has_crawled: bool,
 }
 
 impl Pace {
@@ -46,6 +49,7 @@ impl Pace {
             window_steps: 0.0,
             spent: 0.0,
             budget: (20_000.0 * implicit_cost).max(LEAST_BUDGET),
+            has_crawled: false,
         }
     }
 
@@ -68,6 +72,14 @@ impl Pace {
         }
         let rate = cost * self.window_steps / (time - self.window_start);
         (self.window_start, self.window_steps) = (time, 0.0);
+        // A crawl that could never finish need not be waited for, and its many steps pile up rounding errors.
+        let is_hopeless = rate * (self.end - time) > HOPELESS * self.budget;
+        if is_hopeless
+            && self.spent > 0.2 * SUSPICIOUS * self.budget
+            && !std::mem::replace(&mut self.has_crawled, true)
+        {
+            return Advice::Loosen;
+        }
         let switch = if implicit {
             rate > self.explicit_rate
         } else {

@@ -13,7 +13,7 @@ use crate::direct::{Guesses, Iterate, Setup, Solved, Stencil};
 use crate::simulate::Simulator;
 use crate::solution::{Conflict, ConstraintReport, Scheme, Status};
 
-/// How many first guesses are tried besides the closest, until two agree.
+/// How many first guesses are tried besides the closest. On a large model, two that agree suffice.
 const GUESSES: usize = 3;
 /// The most constraints that are each tried alone.
 const MOST_TRIED_ALONE: usize = 6;
@@ -182,7 +182,7 @@ fn roughly<'a>(task: &Task<'a>, guesses: &[Iterate], ledger: &mut Ledger) -> Opt
             best.as_ref().is_some_and(|best| (objective(&found) / objective(best) - 1.0).abs() < 0.02);
         let is_met = objective(&found) < 1.0 + task.tolerance;
         best = Some(best.filter(|best| objective(best) < objective(&found)).unwrap_or(found));
-        if agrees || is_met {
+        if (agrees && strategy.is_large()) || is_met {
             break;
         }
     }

@@ -26,6 +26,8 @@ pub struct Task<'a> {
     pub tolerance: f64,
     /// Whether the controls matter, and not just the objective: switches are sharpened and oscillation cured.
     pub polishes: bool,
+    /// The first guess.
+    pub guess: Iterate,
     /// See [`Guesses`](crate::direct::Guesses).
     pub growth_time: f64,
     /// For each state, whether the dynamics seem to keep it from going negative.
@@ -59,6 +61,7 @@ impl<'a> Task<'a> {
             started: Instant::now(),
             tolerance: options.tolerance(problem),
             polishes: true,
+            guess: guess.clone(),
             growth_time,
             logarithms: logarithms.filter(|_| fragile.is_empty()),
             corners: Corners::find(problem),

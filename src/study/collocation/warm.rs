@@ -44,7 +44,10 @@ pub fn run_warm<'a>(
             && !strategy.formulation.moving
             && undershoot == 0.0
             && last.solved.infeasibility < 1.0;
-        if has_progressed || rung == Rung::Rescale {
+        if rung == Rung::Rescale && task.guess.timeline == mesh.timeline {
+            // An optimum of nearly 0 is too small a scale for a limit that only this mesh reveals.
+            start = task.guess.clone();
+        } else if has_progressed || rung == Rung::Rescale {
             start = last.iterate().clone();
         }
         (strategy, next) = adjust(task, rung, strategy, &mut start, &trusting);

@@ -93,7 +93,8 @@ fn no_blas_routine_is_defined_or_left_undefined() {
     assert!(listing.contains("IpBlasDot"));
     for line in listing.lines() {
         let is_fortran = ["ddot_", "daxpy_", "dgemm_", "dgetrf_"].iter().any(|name| line.ends_with(name));
-        assert!(!is_fortran && !(line.contains(" U ") && line.contains("Ipopt")), "{line}");
+        let is_undefined = line.contains(" U ") && line.contains("Ipopt");
+        assert!(!is_fortran && !is_undefined, "{line}");
     }
 }
 

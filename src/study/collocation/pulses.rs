@@ -18,6 +18,8 @@ use crate::solution::{Scheme, largest};
 const PULSING: usize = 5;
 /// A control that is this many times its mean for a moment has an impulse.
 const IMPULSE: f64 = 30.0;
+/// A nonlinear control that changes by this share of its size in one step jumps, and does not just rise.
+const LEAP: f64 = 0.45;
 /// The number of pulses is changed by the first factor for as long as that pays, then by the next.
 const FACTORS: [f64; 2] = [1.3, 1.1];
 /// Floating switches are kept unless they seem to cost this much more.
@@ -52,7 +54,8 @@ pub fn is_stuck(task: &Task<'_>, current: &Candidate<'_>, signs: Signs) -> bool 
     let sticks = |control: usize| {
         let (values, peak) = (&trajectory.controls[control], largest(&trajectory.controls[control]));
         let is_spike = values.iter().filter(|value| value.abs() > 0.9 * peak).count() <= 2;
-        let is_curved = || !ArcFinder::new(task.problem, &task.positive).linear[control];
+        let leaps = values.windows(2).any(|pair| (pair[1] - pair[0]).abs() > LEAP * peak);
+        let is_curved = || leaps && !ArcFinder::new(task.problem, &task.positive).linear[control];
         (signs.is_fine && is_spike && peak * iterate.timeline.length() > IMPULSE * trajectory.area(values))
             || (!signs.is_verified && (signs.is_laboured || (signs.is_fine && is_curved())))
     };

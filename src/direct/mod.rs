@@ -32,5 +32,5 @@ pub use reshape::{Absent, Corners, Logarithms, Shape};
 pub use scheme::Stencil;
 pub use solver::{Setup, Solved, solve_on};
 pub use switches::Switches;
-pub use times::{MOST_STRETCH, move_time};
+pub use times::{MOST_STRETCH, free_times, move_time};
 pub use transcription::Results;

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::course::Start;
 use super::goal::Goal;
 use super::limits::{self, Limit};
+use crate::direct::free_times;
 use crate::expr::{Expr, Graph, Symbol};
 use crate::model::{FunctionalKind, Problem, Relation, Scope, Timeline};
 
@@ -42,14 +43,6 @@ pub struct Statement<'p> {
 /// Why shooting cannot solve a problem, if it cannot.
 pub fn obstacle(problem: &Problem) -> Option<&'static str> {
     let graph = &problem.graph;
-    let mut times: Vec<Expr> = problem.stages.iter().map(|stage| stage.end).collect();
-    for functional in &problem.functionals {
-        match functional.kind {
-            FunctionalKind::Integral { from, to } => times.extend([from, to]),
-            FunctionalKind::At(time) => times.push(time),
-            FunctionalKind::Peak => {}
-        }
-    }
     let paths = problem.constraints.iter().filter_map(|constraint| match &constraint.scope {
         Scope::Path(stages) => Some(stages.iter().flatten()),
         Scope::Once(_) => None,
@@ -60,7 +53,7 @@ pub fn obstacle(problem: &Problem) -> Option<&'static str> {
         use Symbol::{Control, Series, State, Time, Variable};
         matches!(symbol, State(_) | Control(_) | Variable(_) | Series(_) | Time)
     };
-    if times.iter().any(|&time| graph.as_constant(time).is_none()) {
+    if !free_times(problem).is_empty() {
         Some("a time is free")
     } else if graph.symbols(&equations).iter().any(|symbol| matches!(symbol, Symbol::State(_))) {
         Some("the states must meet an equation at all times")

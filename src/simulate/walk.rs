@@ -1,10 +1,11 @@
 //! One simulation, from the start of the horizon to its end.
 
+mod conclusion;
 mod crossing;
+mod discrete;
 
 use std::ops::Range;
 
-use super::checks::Findings;
 use super::extremes::Extremes;
 use super::integrator::Integrator;
 use super::program::Program;
@@ -12,7 +13,7 @@ use super::recording::Recorder;
 use super::samples::Samples;
 use super::system::System;
 use super::vector::Vector;
-use super::{PiecewiseRun, Request, Run, SimulationError, Steering, jumps};
+use super::{PiecewiseRun, Request, SimulationError, Steering, jumps};
 use crate::model::{FunctionalKind, Problem, Segment, Timeline};
 use crate::solution::Trajectory;
 
@@ -153,43 +154,6 @@ impl<'p> Walk<'p> {
         Ok(())
     }
 
-    fn iterate_segment(&mut self, segment: Segment) -> Outcome {
-        let mut rates = vec![0.0; self.system.size()];
-        while self.integrator.time() < segment.to - self.margin() {
-            let time = self.integrator.time();
-            self.pass_samples(time + self.margin());
-            self.system.history.reach(time, false);
-            self.system.enter(Segment { from: time, ..segment }, self.integrator.values());
-            self.begin_stretch(segment.stage)?;
-            self.system.rates(time, self.integrator.values(), &mut rates);
-            self.system.take_fault().map_or(Ok(()), Err)?;
-            if !self.system.history.is_idle() {
-                let sources = self.system.delayed_sources(time, self.integrator.values());
-                self.system.history.push(time + 1.0, sources.into_iter().map(|value| [value; 5]));
-            }
-            for (index, (value, rate)) in
-                self.integrator.jump_to(time + 1.0).iter_mut().zip(&rates).enumerate()
-            {
-                *value = if index < self.problem.states.len() { *rate } else { *value + rate };
-            }
-            self.note_integrals();
-        }
-        Ok(())
-    }
-
-    /// Observes the last time point, where whatever uses a control does not count.
-    fn close_discrete(&mut self) -> Outcome {
-        let (time, stage) = (self.integrator.time(), self.system.stage());
-        let [_, counted, present] = &mut self.signals;
-        self.system.history.reach(time, false);
-        self.system.closing_signals(time, self.integrator.values(), present);
-        for ((counted, &value), &uses_control) in counted.iter_mut().zip(&*present).zip(&stage.uses_control) {
-            *counted = if uses_control { f64::NAN } else { value };
-        }
-        self.samples.at_step(time, self.integrator.values(), &vec![f64::NAN; self.problem.controls.len()]);
-        self.observe(time, 1, |signal| !stage.uses_control[signal])
-    }
-
     /// Passes the samples of the schedule up to `time`, and gives their number.
     fn pass_samples(&mut self, time: f64) -> usize {
         let Some(schedule) = self.schedule else { return 0 };
@@ -324,42 +288,5 @@ impl<'p> Walk<'p> {
             state: fastest.map_or("an integral", |state| &state.name).to_owned(),
             time,
         }
-    }
-
-    fn conclude(mut self) -> Outcome<PiecewiseRun> {
-        let problem = self.problem;
-        let findings = Findings::new(problem, self.program, &self.stretches);
-        let mut reach = vec![0.0; problem.functionals.len()];
-        let mut increments = vec![Vec::new(); problem.functionals.len()];
-        for (position, &index) in self.program.integrals.iter().enumerate() {
-            self.functionals[index] = self.integrator.values()[problem.states.len() + position];
-            reach[index] = self.integral_reach[position];
-            increments[index] = if self.piecewise { self.samples.increments(position) } else { Vec::new() };
-        }
-        for (index, signal) in self.program.arguments.iter().enumerate() {
-            let Some(range) = signal.map(|signal| findings.ranges[signal]) else { continue };
-            reach[index] = range.size();
-            if problem.functionals[index].kind == FunctionalKind::Peak {
-                self.functionals[index] = range.greatest;
-            }
-        }
-        let value = |expr| problem.terminal_value(expr, self.variables, &self.functionals);
-        let objective = value(problem.objective.expr);
-        if !objective.is_finite() {
-            let origin = problem.objective.origin.clone();
-            return Err(SimulationError::NotFinite { origin, time: self.timeline.end() });
-        }
-        let intervals = if self.piecewise { self.next_sample.saturating_sub(1) } else { 0 };
-        let state_ranges =
-            findings.ranges[..problem.states.len()].iter().map(|range| (range.least, range.greatest));
-        let run = Run {
-            objective,
-            outputs: problem.outputs.values().map(|output| value(output.expr)).collect(),
-            constraints: findings.checks(self.variables, &self.functionals, &reach),
-            state_ranges: state_ranges.collect(),
-            trajectory: self.samples.into_trajectory(),
-            functionals: self.functionals,
-        };
-        Ok(PiecewiseRun { run, increments, path_excess: findings.excess_by_interval(intervals) })
     }
 }

@@ -10,7 +10,11 @@ use super::policy::Controller;
 use super::program::{Program, StageProgram};
 use super::{Request, SimulationError, Steering};
 use crate::model::{FunctionalKind, Problem, Running, Segment, fill};
-use crate::solution::Trajectory;
+use crate::solution::{Trajectory, largest};
+
+/// How far below 0 a state is still taken for 0: as a share of the most it has been, or of the largest state up to 1.
+const OVERSHOOT: f64 = 1e-6;
+const NOISE: f64 = 1e-12;
 
 /// `value + slope·(t − time)`.
 #[derive(Clone, Copy, Default)]
@@ -207,12 +211,14 @@ impl<'p> System<'p> {
         }
     }
 
-    /// Under a fractional power a state reaches 0 in finite time, and a step overshoots that a little.
-    /// Puts the loaded states that did so just above 0, and says whether there were any.
+    /// A step overshoots 0 a little where a state reaches it in finite time, as under a fractional power, or
+    /// where one far down a chain has barely left it. Lifts the loaded states that did, and says whether any did.
     fn lift_exhausted(&mut self) -> bool {
-        let states = self.inputs[self.running.states()].iter_mut().zip(&self.peaks);
-        let exhausted =
-            states.filter(|(state, peak)| **peak > 0.0 && (-1e-6 * **peak..=0.0).contains(*state));
+        let states = &mut self.inputs[self.running.states()];
+        let noise = NOISE * largest(&self.peaks).max(largest(states)).min(1.0);
+        let exhausted = states.iter_mut().zip(&self.peaks).filter(|&(&mut state, &peak)| {
+            peak >= 0.0 && state != peak && (-noise.max(OVERSHOOT * peak)..=0.0).contains(&state)
+        });
         exhausted.map(|(state, peak)| *state = 1e-100 * peak).count() > 0
     }
 

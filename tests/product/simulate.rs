@@ -89,6 +89,16 @@ fn an_integral_of_rounding_noise_does_not_stall_the_run() {
 }
 
 #[test]
+fn a_state_far_down_a_chain_may_start_at_0_under_a_fractional_power() {
+    // d = t⁴/24
+    let problem = "time.end = 3
+        states = { a.initial = 0, b.initial = 0, c.initial = 0, d.initial = 0 }
+        dynamics = { a = 1, b = 'a', c = 'b', d = 'c' }
+        objective.minimize = 'integral(sqrt(d))'";
+    assert_close(number(&simulate(problem, "none")["objective"]), 9.0 / 24_f64.sqrt(), 1e-7);
+}
+
+#[test]
 fn a_peak_and_a_violation_between_steps_are_found() {
     let problem = "time.end = 2000
         states = { S.initial = 0.99, I.initial = 0.01 }

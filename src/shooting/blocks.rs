@@ -7,39 +7,58 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::expr::{Binary, Expr, Graph, Node, Symbol, Unary};
 use crate::model::Problem;
 
-/// Every symbol that `roots` depend on through the dynamics, sorted; or `None` as soon as a node
-/// on the way is `refused`.
-pub fn closure(
-    problem: &Problem,
-    graph: &Graph,
-    roots: Vec<Expr>,
-    refused: impl Fn(Expr) -> bool,
-) -> Option<Vec<Symbol>> {
+/// Every symbol that `roots` depend on through the dynamics, sorted.
+pub fn closure(problem: &Problem, graph: &Graph, roots: Vec<Expr>) -> Vec<Symbol> {
     let (mut pending, mut seen, mut symbols) = (roots, FxHashSet::default(), Vec::new());
     while let Some(expr) = pending.pop() {
         match graph.node(expr) {
             Node::Constant(_) => {}
             _ if !seen.insert(expr) => {}
-            _ if refused(expr) => return None,
             Node::Unary(_, a) => pending.push(a),
             Node::Binary(_, a, b) => pending.extend([a, b]),
             Node::Symbol(symbol) => {
                 symbols.push(symbol);
                 if let Symbol::State(state) = symbol {
-                    pending.extend(problem.stages.iter().map(|stage| stage.dynamics[state].expr));
-                    pending.extend(problem.states[state].initial);
+                    pending.extend(causes(problem, state));
                 }
             }
         }
     }
     symbols.sort_unstable();
-    Some(symbols)
+    symbols
 }
 
-/// The nodes under `roots` that are not linear in the states and the decisions.
-pub fn curved_nodes(graph: &Graph, roots: &[Expr]) -> FxHashSet<Expr> {
+/// A state's equation in each stage, and its initial value.
+fn causes(problem: &Problem, state: usize) -> impl Iterator<Item = Expr> + '_ {
+    problem.stages.iter().map(move |stage| stage.dynamics[state].expr).chain(problem.states[state].initial)
+}
+
+/// The nodes under `roots` that are not linear in the decisions, by themselves or through a state that they use.
+pub fn curved_nodes(problem: &Problem, graph: &Graph, mut roots: Vec<Expr>) -> FxHashSet<Expr> {
+    roots.extend((0..problem.states.len()).flat_map(|state| causes(problem, state)));
+    let nodes = graph.reachable(&roots);
+    let mut curved = curved_in_symbols(graph, &nodes);
+    let mut users: FxHashMap<Expr, Vec<Expr>> = FxHashMap::default();
+    for &user in nodes.iter().filter(|node| !curved.contains(node)) {
+        let mut note = |used: Expr| users.entry(used).or_default().push(user);
+        match graph.node(user) {
+            Node::Unary(_, a) => note(a),
+            Node::Binary(_, a, b) => [a, b].into_iter().for_each(note),
+            Node::Symbol(Symbol::State(state)) => causes(problem, state).for_each(note),
+            Node::Symbol(_) | Node::Constant(_) => {}
+        }
+    }
+    let mut pending: Vec<Expr> = curved.iter().copied().collect();
+    while let Some(expr) = pending.pop() {
+        pending.extend(users.remove(&expr).into_iter().flatten().filter(|&user| curved.insert(user)));
+    }
+    curved
+}
+
+/// Those of `nodes`, which come after their operands, that are not linear in the states and the decisions.
+fn curved_in_symbols(graph: &Graph, nodes: &[Expr]) -> FxHashSet<Expr> {
     let (mut moving, mut curved) = (FxHashSet::default(), FxHashSet::default());
-    for expr in graph.reachable(roots) {
+    for &expr in nodes {
         let (moves, is_straight) = match graph.node(expr) {
             Node::Constant(_) | Node::Symbol(Symbol::Time | Symbol::Series(_)) => (false, true),
             Node::Symbol(_) => (true, true),

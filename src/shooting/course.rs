@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::grid::{Grid, Resolution, Sample};
-use super::statement::Statement;
+use super::statement::{Statement, held_source};
 use crate::expr::{Expr, Graph, Symbol, Tape};
-use crate::model::Problem;
+use crate::model::{Lag, Problem};
 
 /// A value that lies `share` of the way from one decision to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +35,8 @@ impl Tap {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Given {
     Control(usize),
+    /// A held control at an earlier time, by its place among the problem's lags.
+    Lag(usize),
     Constant(usize),
     Series(usize),
     Time,
@@ -139,15 +141,27 @@ impl<'p> Course<'p> {
     pub fn tap(&self, given: Given, sample: usize) -> Option<Tap> {
         match given {
             Given::Control(control) => Some(self.taps[control][sample]),
+            Given::Lag(index) => self.earlier_tap(self.problem.lags[index], sample),
             Given::Constant(index) => Some(Tap { decision: self.first_constant + index, share: 0.0 }),
             Given::Series(_) | Given::Time => None,
         }
+    }
+
+    /// `None` before the start. The timeline has a break wherever the period that is read changes.
+    fn earlier_tap(&self, lag: Lag, sample: usize) -> Option<Tap> {
+        let (control, hold) = held_source(self.problem, lag)?;
+        let (since, places) =
+            (self.grid.samples[sample].within - lag.delay - self.problem.start, &self.places[control]);
+        let period = since / hold + 1e-9;
+        (period >= 0.0)
+            .then(|| Tap { decision: (places.start + period as usize).min(places.end - 1), share: 0.0 })
     }
 
     pub fn value(&self, given: Given, sample: usize, z: &[f64]) -> f64 {
         match (self.tap(given, sample), given) {
             (Some(tap), _) => tap.value(z),
             (_, Given::Series(index)) => self.series[index][sample],
+            (_, Given::Lag(_)) => 0.0,
             _ => self.grid.samples[sample].time,
         }
     }

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::course::Course;
 use super::goal::Seeds;
 use super::grid::Grid;
-use super::parallel;
 use super::part::{Part, Seed};
+use crate::parallel;
 
 /// A quantity at a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,12 @@
-//! The first schedule: the best of a few levels of the controls, as in collocation.
+//! The first schedule: the best of a few levels of the controls, each lowered until it keeps the linear rows.
+
+use std::cmp::Reverse;
 
 use fastrand::Rng;
 
 use super::course::Start;
 use super::limits::Origin;
+use super::linear::{Line, lines};
 use super::search::Search;
 use crate::solution::{Trajectory, largest};
 
@@ -38,7 +41,7 @@ impl Search<'_> {
         self.clipped(z)
     }
 
-    fn clipped(&self, mut z: Vec<f64>) -> Vec<f64> {
+    pub(super) fn clipped(&self, mut z: Vec<f64>) -> Vec<f64> {
         let bounds = self.course.min.iter().zip(&self.course.max);
         z.iter_mut().zip(bounds).for_each(|(value, (min, max))| *value = value.max(*min).min(*max));
         z
@@ -76,18 +79,43 @@ impl Search<'_> {
         z
     }
 
+    /// The rows in force that are linear in the decisions, those with the most decisions first.
+    fn budgets(&mut self) -> Vec<Line> {
+        let mut rows = self.selection.rows();
+        rows.retain(|row| self.library.is_linear[row.limit]);
+        let [linear, _] = self.library.groups(&mut self.statement, &self.course, &rows);
+        let mut lines = lines(linear, &self.course);
+        lines.sort_by_key(|line| Reverse(line.slopes.len()));
+        lines
+    }
+
+    /// `z` with its controls drawn towards 0 as far as the `budgets` need.
+    fn affordable(&self, mut z: Vec<f64>, budgets: &[Line]) -> Vec<f64> {
+        let idle = self.clipped(vec![0.0; self.course.first_constant]);
+        budgets.iter().for_each(|line| line.draw_back(&mut z, &idle));
+        z
+    }
+
+    /// Goes back within the linear limits, if the present schedule breaks any.
+    pub fn retreat(&mut self) {
+        let mut limits = self.library.is_linear.iter().zip(&self.survey.worst);
+        if limits.any(|(&is_linear, &worst)| is_linear && worst > self.tolerance) {
+            let budgets = self.budgets();
+            self.start_at(self.affordable(self.z.clone(), &budgets));
+        }
+    }
+
     /// Moves to the level that breaks the limits least, and among those that keep them to the best.
     pub(super) fn choose_level(&mut self) {
-        let controls = &self.statement.problem.controls;
+        let (controls, budgets) = (&self.statement.problem.controls, self.budgets());
         let merit = |search: &Self| (search.survey.violation(), search.survey.objective);
         let mut best = (merit(self), self.z.clone());
         for level in LEVELS.into_iter().filter(|_| controls.iter().any(|control| control.guess.is_none())) {
             if self.deadline.has_passed() {
                 break;
             }
-            self.start_at(
-                self.at_levels(|control, _| if controls[control].guess.is_some() { 0.0 } else { level }),
-            );
+            let z = self.at_levels(|control, _| if controls[control].guess.is_some() { 0.0 } else { level });
+            self.start_at(self.affordable(z, &budgets));
             if self.survey.objective.is_finite() && merit(self) < best.0 {
                 best = (merit(self), self.z.clone());
             }
@@ -97,6 +125,7 @@ impl Search<'_> {
 
     /// Seeded random variables, and controls that are constant over a few periods.
     pub fn start_at_random(&mut self, seed: u64) {
+        self.reset();
         let (rng, problem) = (&mut Rng::with_seed(seed), self.statement.problem);
         let periods = rng.usize(1..=6);
         let levels: Vec<f64> =
@@ -112,7 +141,8 @@ impl Search<'_> {
                 *value
             };
         }
-        self.start_at(z);
+        let budgets = self.budgets();
+        self.start_at(self.affordable(z, &budgets));
         self.begin();
     }
 
@@ -134,6 +164,7 @@ impl Search<'_> {
         }
         z[course.first_constant..][..problem.variables.len()].copy_from_slice(&neighbour.variables);
         self.start_at(self.clipped(z));
+        self.reset_rows();
         self.begin();
     }
 

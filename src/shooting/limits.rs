@@ -34,6 +34,7 @@ pub enum Kind {
     Path(Path),
 }
 
+#[derive(Clone)]
 pub struct Path {
     /// The excess, and those that give a size.
     pub quantity: usize,

@@ -5,6 +5,8 @@ use super::rows::Group;
 
 /// A row with less room than this, relative to its size, has none.
 const NO_ROOM: f64 = 1e-9;
+/// The share of what a row allows that a first guess may use.
+const KEPT: f64 = 0.95;
 
 /// `offset + Σ slope·decision`
 pub struct Line {
@@ -17,6 +19,18 @@ pub struct Line {
 impl Line {
     pub fn value(&self, z: &[f64]) -> f64 {
         self.offset + self.slopes.iter().map(|&(decision, slope)| slope * z[decision]).sum::<f64>()
+    }
+
+    /// If `z` breaks the row, moves the decisions that raise it the same share of the way to `idle`,
+    /// until it has a little room. Those past the end of `idle` stay.
+    pub fn draw_back(&self, z: &mut [f64], idle: &[f64]) {
+        let rise =
+            |&(k, slope): &(usize, f64)| idle.get(k).map_or(0.0, |idle| (slope * (z[k] - idle)).max(0.0));
+        let (excess, rises) = (self.value(z), self.slopes.iter().map(rise).collect::<Vec<f64>>());
+        let kept = KEPT * (1.0 - excess / rises.iter().sum::<f64>()).max(0.0);
+        for (&(k, _), _) in self.slopes.iter().zip(rises).filter(|&(_, rise)| excess > 0.0 && rise > 0.0) {
+            z[k] = idle[k] + kept * (z[k] - idle[k]);
+        }
     }
 
     /// A limit of 0 on a sum of doses leaves the barrier no interior. This fixes such decisions on

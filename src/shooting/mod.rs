@@ -12,7 +12,6 @@ mod guess;
 mod limits;
 mod linear;
 mod model;
-mod parallel;
 mod part;
 mod program;
 mod results;
@@ -22,6 +21,7 @@ mod scales;
 mod search;
 mod selection;
 mod statement;
+mod stocks;
 mod survey;
 #[cfg(test)]
 mod tests;

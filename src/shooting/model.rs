@@ -153,6 +153,7 @@ pub fn given(statement: &Statement<'_>, symbol: Symbol) -> Given {
     match (symbol, statement.constants.get_index_of(&symbol)) {
         (_, Some(index)) => Given::Constant(index),
         (Symbol::Control(index), _) => Given::Control(index),
+        (Symbol::Lag(index), _) => Given::Lag(index),
         (Symbol::Series(index), _) => Given::Series(index),
         _ => Given::Time,
     }

@@ -7,10 +7,10 @@ use super::course::Course;
 use super::flow::Flow;
 use super::goal::{Goal, Seeds};
 use super::linear::{Line, lines};
-use super::parallel;
 use super::rows::Group;
 use super::scales::Scales;
 use crate::nlp::{FirstOrder, Place, Ranges, SparseMatrix, place_of_variable};
+use crate::parallel;
 use crate::solution::Deadline;
 
 /// What a curved row may be exceeded by, so that one that no decision moves still has an interior.
@@ -96,14 +96,18 @@ impl<'a> Program<'a> {
             jacobian: SparseMatrix::zero((0, 0)),
             effort: 0.0,
         };
-        let indices: Vec<usize> = program.all_rows().map(|row| row.0).collect();
-        for (position, index) in indices.into_iter().enumerate() {
+        for (position, index) in program.row_places().into_iter().enumerate() {
             let give = if position < program.lines.len() { 0.0 } else { GIVE };
             let (min, max) = if program.gauges[index].1 { (0.0, 0.0) } else { (f64::NEG_INFINITY, give) };
             program.rows.push(min, max, Place::BORDER);
         }
         program.jacobian = program.assembled();
         program
+    }
+
+    /// Each row's place among those that the program was made of.
+    pub fn row_places(&self) -> Vec<usize> {
+        self.all_rows().map(|row| row.0).collect()
     }
 
     /// Each row's place, its slopes, and the slope of what stands in the program by its excess.

@@ -16,6 +16,9 @@ const MOST_VALUES: usize = 400_000;
 const LEAST_SAMPLES: usize = 64;
 /// A row binds if it has less relative slack than this.
 const BINDING: f64 = 1e-3;
+/// A limit is named as standing in the way if easing it by 1% would lessen the excess by this many percent.
+const HINDERING: f64 = 0.05;
+const MOST_HINDRANCES: usize = 3;
 
 /// The prices are changes of the objective as it is written.
 pub struct Results {
@@ -136,6 +139,15 @@ impl Search<'_> {
             relax_by: survey.worst[k] * survey.sizes[k],
         };
         broken.into_iter().map(conflict).collect()
+    }
+
+    /// The names of the limits that are met, but stand most in the way of those that are not.
+    pub fn hindrances(&self) -> Vec<String> {
+        let mut priced: Vec<_> = self.hindrances.iter().filter(|(_, price)| **price > HINDERING).collect();
+        priced.sort_by(|a, b| b.1.total_cmp(a.1));
+        let name =
+            |&(&limit, _): &(&usize, _)| self.statement.limits[limit].origin.name(self.statement.problem);
+        priced.iter().take(MOST_HINDRANCES).map(name).collect()
     }
 }
 

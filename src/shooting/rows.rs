@@ -1,14 +1,17 @@
 //! Evaluates rows and their gradients. A row is followed on a flow of only the states that it
 //! needs, so one about one draw of a thousand costs a thousandth.
 
+use std::cell::LazyCell;
+use std::cmp::Reverse;
+
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::blocks::{closure, curved_nodes};
 use super::course::{Course, Given, Start};
 use super::flow::{Flow, Probe};
 use super::goal::{Goal, Seeds};
-use super::limits::Kind;
+use super::limits::{Kind, Origin};
 use super::model::{self, Home, given};
 use super::selection::Row;
 use super::statement::{Statement, Term};
@@ -94,10 +97,9 @@ impl Group {
 
 /// What is known of the limits and has been compiled for them, kept from one set of rows to the next.
 pub struct Library {
-    /// For each limit.
+    /// For each limit: the states that it uses, and whether it is linear in the decisions.
     pub homes: Vec<Home>,
-    curved: FxHashSet<Expr>,
-    is_linear: FxHashMap<usize, bool>,
+    pub is_linear: Vec<bool>,
     /// By their quantities, with all the symbols that those depend on.
     flows: FxHashMap<Vec<usize>, (Flow, Vec<Symbol>)>,
 }
@@ -126,29 +128,36 @@ impl Library {
         let home = |limit| {
             quantities_of(statement, limit).into_iter().map(|k| homes[k]).fold(Home::Nowhere, Home::join)
         };
-        let mut roots = statement.problem.rate_exprs();
-        roots.extend(statement.quantities.iter().flat_map(|quantity| &quantity.exprs));
-        roots.extend(statement.goals.iter().map(|goal| goal.expr));
-        roots.extend(statement.problem.states.iter().filter_map(|state| state.initial));
-        let curved = if statement.limits.is_empty() {
-            FxHashSet::default()
-        } else {
-            curved_nodes(&statement.graph, &roots)
-        };
-        let homes = (0..statement.limits.len()).map(home).collect();
-        Self { homes, curved, is_linear: FxHashMap::default(), flows: FxHashMap::default() }
-    }
-
-    fn kinship(&mut self, statement: &Statement<'_>, limit: usize) -> Kinship {
-        let is_linear = *self.is_linear.entry(limit).or_insert_with(|| {
+        let roots_of = |limit: usize| {
             let mut roots = exprs_of(statement, &quantities_of(statement, limit));
             if let Kind::Once { goal, .. } = statement.limits[limit].kind {
                 roots.push(statement.goals[goal].expr);
             }
-            closure(statement.problem, &statement.graph, roots, |expr| self.curved.contains(&expr)).is_some()
+            roots
+        };
+        let limits = 0..statement.limits.len();
+        let curved = LazyCell::new(|| {
+            curved_nodes(statement.problem, &statement.graph, limits.clone().flat_map(roots_of).collect())
         });
+        let is_linear = |limit| !roots_of(limit).iter().any(|root| curved.contains(root));
+        Self {
+            homes: limits.clone().map(home).collect(),
+            is_linear: limits.clone().map(is_linear).collect(),
+            flows: FxHashMap::default(),
+        }
+    }
+
+    /// Whether a limit is one that is watched as soon as a schedule comes near it.
+    pub fn is_cap(&self, statement: &Statement<'_>, limit: usize) -> bool {
+        let is_peak = matches!(statement.limits[limit].origin, Origin::Peak(_));
+        self.homes[limit] != Home::Nowhere
+            && statement.limits[limit].is_firm()
+            && (is_peak || !self.is_linear[limit])
+    }
+
+    fn kinship(&self, limit: usize) -> Kinship {
         match self.homes[limit] {
-            _ if is_linear => Kinship::Linear,
+            _ if self.is_linear[limit] => Kinship::Linear,
             Home::Nowhere => Kinship::OnControls(limit),
             home => Kinship::OnStates(home),
         }
@@ -163,12 +172,12 @@ impl Library {
     ) -> [Vec<Group>; 2] {
         let mut kin: IndexMap<Kinship, Vec<usize>> = IndexMap::new();
         for (index, row) in rows.iter().enumerate() {
-            kin.entry(self.kinship(statement, row.limit)).or_default().push(index);
+            kin.entry(self.kinship(row.limit)).or_default().push(index);
         }
         let (mut groups, mut earlier) = ([Vec::new(), Vec::new()], std::mem::take(&mut self.flows));
         for (kinship, mut indices) in kin {
-            // A pass back starts at the latest of its rows.
-            indices.sort_by_key(|&index| rows[index].sample);
+            // A pass back starts at the latest of its rows, so the one with lanes to spare should be the shortest.
+            indices.sort_by_key(|&index| Reverse(rows[index].sample));
             let limits: IndexSet<usize> = indices.iter().map(|&index| rows[index].limit).collect();
             let mut quantities: Vec<usize> =
                 limits.iter().flat_map(|&limit| quantities_of(statement, limit)).collect();
@@ -189,7 +198,8 @@ impl Library {
                         pattern(statement, course, &source, symbols, is_instant).map(|k| (k, 0.0)).collect();
                     Member { index, source, value: 0.0, slopes }
                 };
-                let members = indices[first..].iter().step_by(count).map(member).collect();
+                let members =
+                    indices.chunks(flow.lanes()).skip(first).step_by(count).flatten().map(member).collect();
                 groups[usize::from(kinship != Kinship::Linear)].push(Group { flow: flow.clone(), members });
             }
         }
@@ -197,9 +207,10 @@ impl Library {
     }
 }
 
-fn slice(statement: &mut Statement<'_>, quantities: &[usize]) -> (Flow, Vec<Symbol>) {
+/// The flow of `quantities` alone, and all the symbols that they depend on.
+pub fn slice(statement: &mut Statement<'_>, quantities: &[usize]) -> (Flow, Vec<Symbol>) {
     let roots = exprs_of(statement, quantities);
-    let symbols = closure(statement.problem, &statement.graph, roots, |_| false).unwrap_or_default();
+    let symbols = closure(statement.problem, &statement.graph, roots);
     let state = |symbol: &Symbol| if let Symbol::State(state) = symbol { Some(*state) } else { None };
     let states: Vec<usize> = symbols.iter().filter_map(state).collect();
     let rates = statement
@@ -236,7 +247,7 @@ fn pattern(
                 decisions.push(decision);
             }
         } else if let Some(tap) = course.tap(given(statement, symbol), last) {
-            let first = match (given(statement, symbol), source) {
+            let first = match (given(statement, statement.problem.undelayed(symbol)), source) {
                 (Given::Control(control), source) if !(is_instant && matches!(source, Source::Probe(_))) => {
                     course.places[control].start
                 }

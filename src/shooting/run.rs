@@ -11,7 +11,7 @@ const MOST_ITERATIONS: f64 = 3000.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aim {
     Optimum,
-    /// The least worst excess of the rows.
+    /// The least worst excess of the rows. The linear limits that the start meets stay met.
     Feasibility,
 }
 
@@ -66,10 +66,26 @@ impl Search<'_> {
             )
         } else if order.aim == Aim::Feasibility {
             let settings = settings(order, 1.0 / (x.len() + row_count) as f64, iterations);
-            let mut elastic = Elastic::new(&mut program);
+            let limits: Vec<usize> =
+                program.row_places().into_iter().map(|place| rows[place].limit).collect();
+            let is_firm =
+                |limit: usize| self.library.is_linear[limit] && self.survey.worst[limit] <= self.tolerance;
+            let mut elastic = Elastic::new(&mut program, |row| !is_firm(limits[row]));
             diagonal = vec![1.0 / x.len() as f64; x.len() + 1];
             let start = Point { x: elastic.start(&x), ..Point::default() };
-            descend(&mut elastic, &mut Memory::new(diagonal), start, order.target, &settings, self.deadline)
+            let descent = descend(
+                &mut elastic,
+                &mut Memory::new(diagonal),
+                start,
+                order.target,
+                &settings,
+                self.deadline,
+            );
+            self.hindrances.clear();
+            for (row, price) in descent.2.iter().flat_map(|best| elastic.firm_prices(&best.point.rows)) {
+                *self.hindrances.entry(limits[row]).or_default() += price;
+            }
+            descent
         } else {
             let settings = settings(order, size / (x.len() + row_count) as f64, iterations);
             let kept = self.memory.take().filter(|memory| memory.diagonal().len() == x.len());

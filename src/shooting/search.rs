@@ -1,11 +1,13 @@
 //! The state of a solve by shooting: a schedule, the grid that it is followed on, and the rows in force.
 
+use std::collections::BTreeMap;
+
 use super::course::Course;
 use super::flow::Flow;
 use super::goal::Seeds;
 use super::grid::Resolution;
 use super::limits::Kind;
-use super::model::{self, Home};
+use super::model;
 use super::rows::Library;
 use super::scales::Scales;
 use super::selection::{Row, Selection};
@@ -24,6 +26,8 @@ const MOST_BYTES: f64 = 16e9;
 /// The shares of the tolerance that may go to the error of the steps, and to the bulge between them.
 const STEP_SHARE: f64 = 0.1;
 const BULGE_SHARE: f64 = 0.5;
+/// The share of a limit's excess that may go to the error of the steps.
+const ROUGH_SHARE: f64 = 3e-3;
 /// The grid is refined against a bulge once the samples' own violation is within this factor of it.
 const NEAR_BULGE: f64 = 30.0;
 /// No solve on a new grid takes fewer.
@@ -40,6 +44,7 @@ pub struct Search<'p> {
     pub(super) flow: Flow,
     pub(super) library: Library,
     pub(super) course: Course<'p>,
+    first_step: f64,
     pub(super) selection: Selection,
     /// For each control.
     pub(super) spans: Vec<f64>,
@@ -51,6 +56,8 @@ pub struct Search<'p> {
     /// From the last run: the rows with their prices, and the Lagrangian's slope by each decision.
     pub(super) prices: Vec<(Row, f64)>,
     pub(super) slopes: Vec<f64>,
+    /// From the last run for feasibility: how fast the worst excess would fall if each firm limit gave.
+    pub(super) hindrances: BTreeMap<usize, f64>,
     /// The work so far and the most allowed, in scalar instructions.
     pub effort: f64,
     pub allowance: f64,
@@ -80,6 +87,7 @@ impl<'p> Search<'p> {
             deadline,
             tolerance,
             library: Library::new(&statement, &homes),
+            first_step: step,
             selection: Selection::default(),
             spans: Vec::new(),
             scales: Scales::default(),
@@ -87,6 +95,7 @@ impl<'p> Search<'p> {
             survey: Survey::new(&mut statement, &mut flow, &course, &z),
             prices: Vec::new(),
             slopes: z.clone(),
+            hindrances: BTreeMap::new(),
             z,
             statement,
             flow,
@@ -102,19 +111,39 @@ impl<'p> Search<'p> {
     pub fn prepare(&mut self) -> Result<(), Setback> {
         while self.shorten_step_for(1e-2)? > 0.0 {}
         self.spans = self.control_spans();
+        self.reset_rows();
         self.choose_level();
-        self.shorten_step_for(self.tolerance)?;
+        self.shorten_step_for(self.tolerance.max(self.rough_error()))?;
+        self.first_step = self.course.resolution.step;
         self.begin();
         Ok(())
     }
 
-    /// Forgets all that was learnt, and takes the present schedule as a first guess.
+    /// Goes back to the steps and the rows that the first start had.
+    pub(super) fn reset(&mut self) {
+        // If the grid cannot be changed, the present one serves.
+        self.regrid(Resolution { step: self.first_step, ..self.course.resolution }).ok();
+        self.reset_rows();
+    }
+
+    /// Keeps only the rows that do not depend on the schedule.
+    pub(super) fn reset_rows(&mut self) {
+        self.selection = Selection::new(&self.statement, &self.course, &self.library.homes);
+        let stocks = self.stock_rows();
+        self.selection.choose(stocks);
+    }
+
+    /// Forgets the curvature and the scales, and takes the present schedule as a first guess.
     pub(super) fn begin(&mut self) {
-        let (statement, grid, homes) = (&self.statement, &self.course.grid, &self.library.homes);
-        self.selection = Selection::new(statement, &self.course, homes);
-        self.selection.post_outposts(statement, &self.survey, grid, homes);
-        self.selection.extend(statement, &self.survey, grid, self.tolerance);
+        let surveyed = (&self.survey, &self.course.grid);
+        self.selection.post_outposts(&self.statement, surveyed, &self.library);
+        self.selection.extend(&self.statement, surveyed, &self.library, self.tolerance);
         (self.memory, self.scales) = (None, Scales::default());
+    }
+
+    /// The error of the steps that does no harm while the limits are still broken as they are.
+    pub fn rough_error(&self) -> f64 {
+        ROUGH_SHARE * self.violation().min(1.0)
     }
 
     pub fn forget_curvature(&mut self) {
@@ -155,9 +184,9 @@ impl<'p> Search<'p> {
 
     /// Whether some limit on the states holds at all times, so that its rows must be found by trial.
     pub fn has_caps(&self) -> bool {
-        let mut limits = self.statement.limits.iter().zip(&self.library.homes);
-        limits.any(|(limit, &home)| {
-            matches!(limit.kind, Kind::Path(_)) && home != Home::Nowhere && limit.is_firm()
+        let mut limits = self.statement.limits.iter().enumerate();
+        limits.any(|(index, limit)| {
+            matches!(limit.kind, Kind::Path(_)) && self.library.is_cap(&self.statement, index)
         })
     }
 
@@ -167,17 +196,23 @@ impl<'p> Search<'p> {
     }
 
     /// Mends what the last run could not see: steps too long, and limits broken where there was no row.
-    /// Returns the size of the fault, or 0 if there was none.
-    pub fn revise(&mut self) -> Result<f64, Setback> {
-        let step_error = self.shorten_step_for(STEP_SHARE * self.tolerance)?;
+    /// The steps may keep an error that is `harmless`. Returns the size of the fault, or 0 if there was none.
+    pub fn revise(&mut self, harmless: f64) -> Result<f64, Setback> {
+        let step_error = self.shorten_step_for(harmless.max(STEP_SHARE * self.tolerance))?;
         let (bulge, allowed) = (self.survey.bulge(&self.course.grid), BULGE_SHARE * self.tolerance);
         let bulges = bulge > allowed && self.violation() < NEAR.min(NEAR_BULGE * bulge);
         if bulges {
+            self.selection.drop_distant(&self.statement, &self.survey, &self.library);
             self.shorten_step((allowed / bulge).sqrt() * 0.9)?;
         }
         let margin = STEP_SHARE * self.tolerance;
         let has_new_rows = self.violation() > margin
-            && self.selection.extend(&self.statement, &self.survey, &self.course.grid, margin);
+            && self.selection.extend(
+                &self.statement,
+                (&self.survey, &self.course.grid),
+                &self.library,
+                margin,
+            );
         let faults =
             [step_error, if bulges { bulge } else { 0.0 }, if has_new_rows { self.violation() } else { 0.0 }];
         Ok(faults.into_iter().fold(0.0, f64::max))

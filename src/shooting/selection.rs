@@ -1,7 +1,7 @@
 //! Which limits become rows of the program, and at which samples.
 //!
-//! A limit on the controls alone always does. One on the states costs a pass back for each row,
-//! so it waits until a schedule comes near it.
+//! A limit on the controls alone always does, and so does a [stock](super::stocks). Any other costs a pass
+//! back for each row, so it waits until a schedule comes near it.
 
 use std::ops::Range;
 
@@ -9,8 +9,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::course::Course;
 use super::grid::Grid;
-use super::limits::{Kind, Origin, Path};
+use super::limits::{Kind, Limit, Origin, Path};
 use super::model::{Home, given};
+use super::rows::Library;
 use super::statement::Statement;
 use super::survey::{NEAR, Survey};
 
@@ -19,6 +20,8 @@ const OUTPOSTS: usize = 32;
 const PEAK_POSTS: usize = 8;
 /// If there are no more than this many limits that hold once, all are rows.
 const FEW: usize = 64;
+/// Near the optimum, a row with this much relative slack will not come to bind.
+const DISTANT: f64 = 0.3;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Row {
@@ -55,10 +58,22 @@ impl Selection {
         Self { standing, chosen: IndexSet::new() }
     }
 
+    pub fn choose(&mut self, rows: impl IntoIterator<Item = (usize, usize)>) {
+        self.chosen.extend(rows);
+    }
+
+    /// Drops the rows of caps that have much slack. Nothing but its rows holds a peak up, so those stay.
+    pub fn drop_distant(&mut self, statement: &Statement<'_>, survey: &Survey, library: &Library) {
+        self.chosen.retain(|&(limit, sample)| {
+            let Limit { origin, kind, .. } = &statement.limits[limit];
+            let is_path = matches!(kind, Kind::Path(_)) && !matches!(origin, Origin::Peak(_));
+            !(is_path && library.is_cap(statement, limit) && survey.excess(limit, sample) < -DISTANT)
+        });
+    }
+
     /// Keeps what `other` chose on the grid `from`.
     pub fn take_over(&mut self, other: &Self, from: &Grid, grid: &Grid) {
-        self.chosen
-            .extend(other.chosen.iter().map(|&(limit, sample)| (limit, grid.nearest(from.samples[sample]))));
+        self.choose(other.chosen.iter().map(|&(limit, sample)| (limit, grid.nearest(from.samples[sample]))));
     }
 
     pub fn rows(&self) -> Vec<Row> {
@@ -72,9 +87,14 @@ impl Selection {
     }
 
     /// Watches the worst limit of each stretch of time, so that the first solve cannot run far past it.
-    pub fn post_outposts(&mut self, statement: &Statement<'_>, survey: &Survey, grid: &Grid, homes: &[Home]) {
-        let watched = |&limit: &usize| homes[limit] != Home::Nowhere && statement.limits[limit].is_firm();
-        let limits: Vec<usize> = (0..homes.len()).filter(watched).collect();
+    pub fn post_outposts(
+        &mut self,
+        statement: &Statement<'_>,
+        (survey, grid): (&Survey, &Grid),
+        library: &Library,
+    ) {
+        let limits: Vec<usize> =
+            (0..statement.limits.len()).filter(|&limit| library.is_cap(statement, limit)).collect();
         // Nothing but its rows holds a peak up, so each has its own from the start.
         for &limit in
             limits.iter().filter(|&&limit| matches!(statement.limits[limit].origin, Origin::Peak(_)))
@@ -98,10 +118,16 @@ impl Selection {
 
     /// Adds the summits of the limits that are exceeded by more than `margin`, or are likely to be next:
     /// for each stretch of time the worst few, since one decision can ride but one. Says whether any was new.
-    pub fn extend(&mut self, statement: &Statement<'_>, survey: &Survey, grid: &Grid, margin: f64) -> bool {
+    pub fn extend(
+        &mut self,
+        statement: &Statement<'_>,
+        (survey, grid): (&Survey, &Grid),
+        library: &Library,
+        margin: f64,
+    ) -> bool {
         let mut summits: Vec<(f64, usize, usize)> = Vec::new();
         for (index, limit) in statement.limits.iter().enumerate() {
-            let least = if limit.is_firm() { -NEAR.min(survey.violation()) } else { margin };
+            let least = if library.is_cap(statement, index) { -NEAR.min(survey.violation()) } else { margin };
             match limit.kind {
                 _ if survey.worst[index] <= least => {}
                 Kind::Once { .. } => summits.push((survey.worst[index], index, 0)),

@@ -7,7 +7,7 @@ use super::goal::Goal;
 use super::limits::{self, Limit};
 use crate::direct::free_times;
 use crate::expr::{Expr, Graph, Symbol};
-use crate::model::{FunctionalKind, Problem, Relation, Scope, Timeline};
+use crate::model::{FunctionalKind, Lag, Problem, Relation, Scope, Timeline};
 
 /// A running expression for each stage. An integrand's value at a time is its integral so far.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -49,21 +49,23 @@ pub fn obstacle(problem: &Problem) -> Option<&'static str> {
     });
     let equations = paths.flatten().filter(|side| side.relation == Relation::Equal);
     let equations: Vec<Expr> = equations.flat_map(|side| [side.left, side.right]).collect();
-    let is_plain = |symbol: &Symbol| {
-        use Symbol::{Control, Series, State, Time, Variable};
-        matches!(symbol, State(_) | Control(_) | Variable(_) | Series(_) | Time)
-    };
     if !free_times(problem).is_empty() {
         Some("a time is free")
     } else if graph.symbols(&equations).iter().any(|symbol| matches!(symbol, Symbol::State(_))) {
         Some("the states must meet an equation at all times")
     } else if problem.has_jumps(0..problem.stages.len()) {
         Some("a stage begins with a jump")
-    } else if !graph.symbols(&problem.running_exprs()).iter().all(is_plain) {
-        Some("it has delays")
+    } else if problem.lags.iter().any(|&lag| held_source(problem, lag).is_none()) {
+        Some("it has delays of states, or of controls that are not held")
     } else {
         None
     }
+}
+
+/// The control that `lag` is of and the length of its periods, if it is of a held control.
+pub fn held_source(problem: &Problem, lag: Lag) -> Option<(usize, f64)> {
+    let Symbol::Control(control) = lag.source else { return None };
+    Some((control, problem.controls[control].hold?))
 }
 
 impl<'p> Statement<'p> {

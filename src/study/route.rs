@@ -16,13 +16,11 @@ use crate::solution::{Deadline, Route, Solution, Status};
 const MOST_COLLOCATION: f64 = 6e11;
 /// The least and the most that shooting may spend on one start.
 const ALLOWANCE: [f64; 2] = [3e9, 1e13];
+/// Shooting gives way to collocation after this many times the work that is predicted for that.
+const PATIENCE: f64 = 3.0;
 /// Where collocation would take less than this, shooting spends some of the saving on more starts.
 const SEARCHED: f64 = 5e9;
 const DEFAULT_STARTS: usize = 3;
-/// Up to this work, about 250 states, collocation goes first where many controls must keep the states
-/// under a cap. Shooting often finds no way in from a guess that breaks such a cap.
-const AFFORDABLE: f64 = 4e10;
-const FEW_CONTROLS: usize = 3;
 
 type Solved = (Solution, Option<Iterate>);
 
@@ -52,9 +50,7 @@ impl Forecast {
         let may_switch = || ArcFinder::new(problem, &vec![true; problem.states.len()]).linear.contains(&true);
         let is_gentle = is_held || !(is_capped || may_switch());
         let iterations = if is_gentle { 800.0 } else { 15_000.0 };
-        let is_tangled = is_capped && problem.controls.len() > FEW_CONTROLS;
-        let least = if is_tangled { AFFORDABLE } else { 0.0 };
-        Self { collocation, shooting: f64::max(least, iterations * (1e6 + gradient)) }
+        Self { collocation, shooting: iterations * (1e6 + gradient) }
     }
 }
 
@@ -118,7 +114,11 @@ pub fn solve(
         simulator,
         options,
         deadline,
-        allowance: if routes.len() > 1 { forecast.collocation.max(ALLOWANCE[0]) } else { ALLOWANCE[1] },
+        allowance: if routes.len() > 1 {
+            (PATIENCE * forecast.collocation).max(ALLOWANCE[0])
+        } else {
+            ALLOWANCE[1]
+        },
         starts: options.starts.unwrap_or(if forecast.collocation < SEARCHED { DEFAULT_STARTS } else { 1 }),
     };
     let take = |route: Route| {

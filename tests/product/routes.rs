@@ -80,6 +80,19 @@ fn a_limit_that_cannot_be_met_is_named_with_its_shortfall() {
 }
 
 #[test]
+fn a_cap_out_of_a_budgets_reach_gives_alone_and_the_budget_is_named() {
+    // x(1) = exp(1 − ∫u), which the budget leaves at √e or more.
+    let text = "time.end = 1\nstates.x.initial = 1\ncontrols.u = { min = 0, max = 1, hold = 0.25 }
+        dynamics.x = '(1 - u)*x'\nconstraints = { cap = 'x <= 1.2', budget = 'integral(u) <= 0.5' }
+        objective.minimize = 'integral(u^2)'";
+    let folder = Folder::new();
+    let result =
+        folder.write("x.toml", text).run(&["solve", "x.toml", "--route=shooting", "--json"]).exits(1).json();
+    assert_eq!(result["message"], "no schedule within `budget` was found that meets `cap`");
+    assert_close(number(&result["conflicts"][0]["relax_by"]), 0.5_f64.exp() - 1.2, 1e-3);
+}
+
+#[test]
 fn shooting_says_why_it_does_not_apply() {
     Folder::new().run(&["solve", "minimum-time", "--route=shooting"]).exits(2).complains("a time is free");
 }
@@ -92,4 +105,55 @@ fn each_of_many_peaks_is_held_up_by_its_own_state() {
     let result =
         Folder::new().write("x.toml", text).json(&["solve", "x.toml", "--route=shooting", "--starts=1"]);
     assert_close(number(&result["objective"]), 0.5125 * 0.5125 + 0.4875 * 1.025, 1e-4);
+}
+
+/// Doses arrive weekly, each group takes only so many, and the beds bind. Past its uptake the model has a pole.
+const ROLLOUT: &str = "
+    time.end = 112
+    sets.age = 6
+    parameters = { beta = 0.4, 'risk[a in age]' = '0.002*a^2' }
+    series.delivered = { times = [0, 28, 56, 84], values = [0.005, 0.02, 0.04, 0.03], interpolate = 'step' }
+    [states]
+    'S[age]' = { initial = 0.99, min = 0 }
+    'I[age]' = { initial = 0.004, min = 0 }
+    'V[age]' = { initial = 0, max = 0.7 }
+    H = { initial = 0.002 }
+    stock = { initial = 0, min = 0 }
+    [controls]
+    'v[age]' = { min = 0, max = 0.1, hold = 7 }
+    u = { min = 0, max = 0.6, hold = 7 }
+    [flows]
+    'S[a] -> I[a]' = { rate = 'beta*(1 - u)*sum(I[b] for b in age)/6', name = 'infection' }
+    'S[a] ->' = 'v[a]/(1 - V[a])'
+    'I[a] ->' = 0.2
+    [dynamics]
+    'V[a]' = 'v[a]'
+    H = 'sum(0.2*risk[a]*I[a] for a in age) - H/10'
+    stock = 'delivered - sum(v[a] for a in age)'
+    [constraints]
+    beds = 'H <= 0.0025'
+    fatigue = 'integral(u) <= 35'
+    [objective]
+    minimize = 'integral(sum(risk[a]*infection[a] for a in age))'
+";
+
+#[test]
+fn a_stock_uptakes_and_a_cap_together_give_the_optimum_of_collocation() {
+    let folder = Folder::new();
+    folder.write("x.toml", ROLLOUT).write("draws.csv", "beta\n0.36\n0.38\n0.4\n");
+    for flags in [&[][..], &["--draws=draws.csv"]] {
+        let [shot, collocated] = ["--route=shooting", "--route=collocation"]
+            .map(|route| folder.json(&[&["solve", "x.toml", route, "--starts=1"], flags].concat()));
+        assert_eq!(shot["status"], "optimal");
+        assert_close(number(&shot["objective"]), number(&collocated["objective"]), 2e-4);
+    }
+}
+
+#[test]
+fn a_held_control_may_be_delayed_by_part_of_a_period() {
+    // Of the four periods, 1, 1, 0.7 and 0 arrive in time. The best u in each is half that share.
+    let text = "time.end = 4\nstates.x.initial = 0\ncontrols.u = { min = 0, max = 1, hold = 1 }
+        dynamics.x = 'lag(u, 1.3)'\nobjective.minimize = 'integral(u^2) - final(x)'";
+    let result = Folder::new().write("x.toml", text).json(&["solve", "x.toml", "--route=shooting"]);
+    assert_close(number(&result["objective"]), -(1.0 + 1.0 + 0.49) / 4.0, 1e-4);
 }

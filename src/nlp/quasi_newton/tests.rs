@@ -80,7 +80,7 @@ fn rosenbrocks_valley_is_followed_to_its_end_or_to_the_edge_of_a_disc() {
 #[test]
 fn the_least_excess_is_found_where_no_point_is_feasible() {
     let mut valley = Valley::new(1.0, 2.0);
-    let mut elastic = Elastic::new(&mut valley);
+    let mut elastic = Elastic::new(&mut valley, |_| true);
     let start = elastic.start(&[3.0, 1.0]);
     let x = optimum(&mut elastic, start);
     assert!((x[2] - (2.0 * 2.0 - 1.0)).abs() < 1e-5, "{x:?}");

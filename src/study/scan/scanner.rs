@@ -1,9 +1,7 @@
 //! Runs, resumes or merges a scan.
 
 use std::hash::BuildHasher;
-use std::num::NonZero;
 use std::path::Path;
-use std::thread::available_parallelism;
 use std::time::Instant;
 
 use rustc_hash::FxBuildHasher;
@@ -13,6 +11,7 @@ use super::journal::{Journal, Saved};
 use super::workers::Workers;
 use super::{Axis, Progress, Scan, ScanError, ScanRow, Shard};
 use crate::model::{Problem, Source};
+use crate::parallel::CORES;
 use crate::solution::RESULT_FORMAT;
 use crate::study::Options;
 
@@ -48,7 +47,7 @@ impl Scanner<'_> {
         let journal = self.folder.map(open).transpose()?;
         let journal = journal.as_ref();
         let Self { source, problem, options, .. } = *self;
-        let threads = threads.unwrap_or_else(|| available_parallelism().map_or(1, NonZero::get));
+        let threads = threads.unwrap_or(*CORES);
         progress.started(numbers.len(), resumed);
         let solved = Workers { source, problem, options, journal, progress }.solve(&pending, threads)?;
         rows.extend(solved.into_iter().map(|row| (label(&row.parameters), row)));

@@ -13,6 +13,8 @@ use crate::solution::{Deadline, LocalOptimum, Solution, Status};
 
 /// Optima closer than this many tolerances are the same one.
 const SAME: f64 = 3.0;
+/// After a first start of this many scalar instructions, others are tried only if the user asked for them.
+const LONG_START: f64 = 3e9;
 
 /// What a solve is given.
 #[derive(Clone, Copy)]
@@ -40,7 +42,8 @@ pub fn solve(job: Job<'_>, neighbour: Option<&Iterate>) -> Result<(Solution, Opt
         Err(setback) => rounds.give_up(setback),
     };
     let mut optima = Vec::from_iter(best.optimum(job.problem));
-    for seed in (1..job.starts as u64).take_while(|_| prepared.is_ok()) {
+    let is_searched = prepared.is_ok() && (job.options.starts.is_some() || rounds.effort() < LONG_START);
+    for seed in (1..job.starts as u64).take_while(|_| is_searched) {
         if let Some(reason) = job.deadline.reason() {
             if job.options.starts.is_some() {
                 best.end(Status::NotConverged, format!("{reason} after {seed} of {} starts", job.starts));

@@ -17,6 +17,8 @@ const ROUGH: f64 = 1e-2;
 /// The shares of the tolerance that a last run aims for, and that it may end with.
 const AIMED: f64 = 0.2;
 const ACCEPTED: f64 = 0.5;
+/// The relative error allowed in how far a limit must give.
+const PRECISION: f64 = 5e-4;
 
 /// How one start ended.
 pub struct Attempt {
@@ -66,6 +68,11 @@ impl From<Setback> for Halt {
 impl<'a> Rounds<'a> {
     pub fn new(job: Job<'a>, search: Search<'a>) -> Self {
         Self { job, search, tolerance: job.options.tolerance(job.problem), runs: Vec::new(), earlier_runs: 0 }
+    }
+
+    /// The work of the last start, in scalar instructions.
+    pub fn effort(&self) -> f64 {
+        self.search.effort
     }
 
     pub fn restart(&mut self, seed: u64) {
@@ -130,7 +137,7 @@ impl<'a> Rounds<'a> {
             let rough = if self.search.has_caps() { (0.02 * distance).min(ROUGH) } else { 0.0 };
             let target = rough.max(last_target);
             let run = self.run(Order { distance, target, is_retry: retries > 0, ..self.order() })?;
-            let fault = self.search.revise()?;
+            let fault = self.search.revise(self.search.rough_error())?;
             let is_feasible = self.search.violation() <= ACCEPTED * self.tolerance;
             // More rows are no help to a run that could not meet those it had.
             if fault > 0.0 && (is_feasible || run.ending == Ending::Converged) {
@@ -153,10 +160,14 @@ impl<'a> Rounds<'a> {
 
     /// Looks for a schedule that keeps the limits.
     fn restore(&mut self) -> Result<(), Halt> {
+        let finest = AIMED * self.tolerance;
+        let target_at = |violation: f64| (PRECISION * violation.asinh().min(1.0)).max(finest);
         let mut least = 0.0;
+        self.search.retreat();
         loop {
-            let run = self.run(Order { aim: Aim::Feasibility, ..self.order() })?;
-            let has_changed = self.search.revise()? > 0.0;
+            let target = target_at(self.search.violation());
+            let run = self.run(Order { aim: Aim::Feasibility, target, ..self.order() })?;
+            let has_changed = self.search.revise(0.0)? > 0.0;
             let violation = self.search.violation();
             if violation <= self.tolerance {
                 return Ok(());
@@ -165,6 +176,7 @@ impl<'a> Rounds<'a> {
             let has_settled = !has_changed || (violation - least).abs() <= self.tolerance * (1.0 + violation);
             least = violation;
             match run.gap <= 0.01 * violation.asinh() {
+                _ if run.ending == Ending::Converged && target > 2.0 * target_at(violation) => {}
                 true if has_settled => return Err(Halt::Infeasible),
                 false if !has_changed => return Err(run.ending.describe().into()),
                 _ => {}
@@ -222,10 +234,14 @@ impl<'a> Rounds<'a> {
     fn explain(&mut self) -> Attempt {
         let mut attempt = Attempt { conflicts: self.search.conflicts(self.tolerance), ..self.examine() };
         attempt.audit.verification.passed = false;
+        let hindrances: Vec<String> =
+            self.search.hindrances().iter().map(|name| format!("`{name}`")).collect();
+        let within =
+            if hindrances.is_empty() { String::new() } else { format!(" within {}", hindrances.join(", ")) };
         let message = match &attempt.conflicts[..] {
-            [only] => format!("no schedule was found that meets `{}`", only.constraint),
+            [only] => format!("no schedule{within} was found that meets `{}`", only.constraint),
             all => format!(
-                "no schedule was found that meets all the limits; it would do if these {} gave together",
+                "no schedule{within} was found that meets all the limits; it would do if these {} gave together",
                 all.len()
             ),
         };

@@ -110,8 +110,8 @@ mod signals {
     fn signalled(folder: &Folder, prelude: &str, signals: &[&str]) -> Output {
         let script =
             format!("{prelude} exec \"$0\" solve age-groups --intervals 1000 --no-plots --out results");
-        let mut shell = Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_epiopt")]).current_dir(folder.path(""));
+        let mut shell = folder.program("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_epiopt")]);
         let mut child: Child = shell.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         while !folder.path("results").exists() && child.try_wait().unwrap().is_none() {
             thread::sleep(Duration::from_millis(1));

@@ -47,8 +47,24 @@ impl Folder {
 
     /// `epiopt ARGS` in this folder, not yet started.
     pub fn command(&self, args: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_epiopt"));
-        command.args(args).current_dir(self.0.path()).stdin(Stdio::null());
+        let mut command = self.program(env!("CARGO_BIN_EXE_epiopt"));
+        command.args(args);
+        command
+    }
+
+    /// Any program in this folder. It heeds Ctrl-C and SIGHUP even if the tests run under `nohup` or `&`.
+    pub fn program(&self, name: &str) -> Command {
+        let mut command = Command::new(name);
+        command.current_dir(self.0.path()).stdin(Stdio::null());
+        #[cfg(unix)]
+        // SAFETY: `signal` may be called between a fork and an exec.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                libc::signal(libc::SIGHUP, libc::SIG_DFL);
+                Ok(())
+            });
+        }
         command
     }
 

@@ -4,30 +4,16 @@ from __future__ import annotations
 
 import itertools
 import re
-import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ._csv import csv_text, has_labels, is_pandas, is_table
 from ._toml import is_sequence, plain
 
 # The tables whose keys declare names, and so mention sets.
 DECLARING = ("parameters", "states", "controls", "variables", "series")
-
-
-def is_pandas(item: Any) -> bool:
-    """Whether it is a Series or a DataFrame. If pandas has not been imported, it is neither."""
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(item, (pandas.Series, pandas.DataFrame))
-
-
-def csv_text(frame: Any) -> str:
-    """The index is written if it holds anything but row numbers."""
-    text: str = frame.to_csv(index=_has_labels(frame))
-    return text
-
-
-def _has_labels(frame: Any) -> bool:
-    return any(frame.index.names) or frame.index.dtype.kind not in "iu"
+# The tables whose entries have a `min` and a `max`.
+BOUNDED = (("controls",), ("variables",), ("fit", "parameters"))
 
 
 def _is_labelled(item: Any) -> bool:
@@ -35,9 +21,9 @@ def _is_labelled(item: Any) -> bool:
     if not is_pandas(item) or item.index.nlevels > 1:
         return False
     if item.ndim == 1:
-        return _has_labels(item)
+        return has_labels(item)
     is_numeric = all(dtype.kind in "iuf" for dtype in item.dtypes)
-    return is_numeric and item.shape[1] > 1 and (_has_labels(item) or item.index.equals(item.columns))
+    return is_numeric and item.shape[1] > 1 and (has_labels(item) or item.index.equals(item.columns))
 
 
 def _subscripts(key: str) -> list[str]:
@@ -52,7 +38,7 @@ class Translation:
 
     def __init__(self, tables: Mapping[str, Any]) -> None:
         self.files: dict[str, str] = {}
-        tables = {name: _with_shorthands(name, table) for name, table in tables.items() if table is not None}
+        tables = _with_shorthands((), {name: table for name, table in tables.items() if table is not None})
         self._declare_sets(tables)
         self.tables = {name: self._convert(table, (name,)) for name, table in tables.items()}
 
@@ -72,39 +58,41 @@ class Translation:
             tables["sets"] = sets.labels
 
     def _convert(self, item: Any, path: tuple[str, ...]) -> Any:
+        if len(path) > 2 and path[-1] in ("csv", "file") and is_table(item):
+            return self._file(item)
         if isinstance(item, Mapping):
             return {key: self._convert(each, (*path, str(key))) for key, each in item.items()}
         if isinstance(item, (list, tuple, Iterator)):
             return [self._convert(each, path) for each in item]
         if not is_pandas(item):
             return item
-        if path[-1] in ("csv", "file"):
-            return self._file(item)
         if path[:-1] == ("series",) and item.ndim == 1:
             return {"times": item.index, "values": item}
         if _is_labelled(item) and path[0] not in ("series", "sets", "fit"):
+            if all(list(axis) == list(range(len(axis))) for axis in item.axes):
+                return item.to_numpy()  # Numbers from 0 are pandas' own, and say only the position.
             return item.to_dict() if item.ndim == 1 else item.to_dict("index")
         return item if item.ndim == 1 else {"csv": self._file(item)}
 
-    def _file(self, frame: Any) -> str:
+    def _file(self, table: Any) -> str:
         name = f"table-{len(self.files) + 1}.csv"
-        if frame.ndim == 1:
-            frame = frame.rename(frame.name or "value").rename_axis(frame.index.name or "time")
-        self.files[name] = csv_text(frame)
+        self.files[name] = csv_text(table)
         return name
 
 
-def _with_shorthands(name: str, table: Any) -> Any:
-    """A state may be its initial value, and a control or a variable its pair of bounds."""
-
-    def spelt_out(entry: Any) -> Any:
-        if name == "states" and not isinstance(entry, Mapping):
-            return {"initial": entry}
-        if name in ("controls", "variables") and isinstance(entry, (tuple, list)) and len(entry) == 2:
-            return dict(zip(("min", "max"), entry))
-        return entry
-
-    return {key: spelt_out(entry) for key, entry in table.items()} if isinstance(table, Mapping) else table
+def _with_shorthands(path: tuple[str, ...], item: Any) -> Any:
+    """Spells out a state's initial value, a pair of bounds, and observations as `times` and `values`."""
+    table = path[:-1]
+    if table == ("states",) and not isinstance(item, Mapping):
+        return {"initial": item}
+    if table in BOUNDED and isinstance(item, (tuple, list)) and len(item) == 2:
+        return dict(zip(("min", "max"), item))
+    if not isinstance(item, Mapping):
+        return item
+    if table == ("fit", "observations") and "times" in item and "values" in item:
+        rest = {key: each for key, each in item.items() if key not in ("times", "values")}
+        return {"csv": {"time": item["times"], "value": item["values"]}, **rest}
+    return {key: _with_shorthands((*path, key), each) for key, each in item.items()}
 
 
 def _axes(table: str, entry: Any) -> list[Any]:
@@ -116,6 +104,8 @@ def _axes(table: str, entry: Any) -> list[Any]:
         return next((axes for axes in candidates if axes and not isinstance(axes[0], int)), [])
     if _is_labelled(entry):
         return list(entry.axes)
+    if isinstance(entry, (list, tuple)) and entry:
+        return [len(entry), *_axes(table, entry[0])]
     return list(getattr(entry, "shape", ())) if not is_pandas(entry) or entry.ndim == 1 else []
 
 

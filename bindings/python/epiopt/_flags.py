@@ -1,4 +1,4 @@
-"""Keywords as a command's flags. No list of them is kept here: the command's own parser judges them."""
+"""Keywords as a command's flags. The command's own parser judges them."""
 
 from __future__ import annotations
 
@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from . import _toml
-from ._data import csv_text, is_pandas
+from ._csv import csv_text, is_pandas, is_table
 from ._results import Result
+
+# The flags that name a CSV file.
+TABLES = ("controls", "draws", "keep")
 
 
 class Flags:
@@ -29,17 +32,17 @@ class Flags:
 
     def arguments(self) -> Iterator[str]:
         for keyword, given in self._keywords.items():
-            flag, given = "--" + keyword.replace("_", "-"), _toml.plain(given)
+            given = _toml.plain(given)
             if given is True:
-                yield flag
+                yield flag(keyword)
             elif given is not None and given is not False:
                 # With `=`, a value that starts with `-` is not taken for a flag.
-                yield from (f"{flag}={value}" for value in self._values(keyword, given))
+                yield from (f"{flag(keyword)}={value}" for value in self._values(keyword, given))
 
     def _values(self, keyword: str, given: Any) -> list[str]:
         if isinstance(given, Result):
             return [str(given._save_as_input(keyword, self._folder(keyword)))]
-        if is_pandas(given) and given.ndim == 2:
+        if keyword in TABLES and is_table(given):
             path = self._folder(keyword) / f"{keyword}.csv"
             path.write_bytes(csv_text(given).encode())
             return [str(path)]
@@ -52,6 +55,10 @@ class Flags:
         folder = Path(self._scratch.name, keyword)
         folder.mkdir()
         return folder
+
+
+def flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
 
 
 def _assignments(keyword: str, name: str, item: Any) -> list[str]:

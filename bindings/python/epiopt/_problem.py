@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from . import _native, _toml
-from ._data import Translation, csv_text
-from ._flags import Flags
+from ._csv import csv_text
+from ._data import Translation
+from ._flags import TABLES, Flags, flag
 from ._results import Comparison, Fit, Result, Scan, Simulation, Solution
 
 R = TypeVar("R", bound=Result)
@@ -66,8 +67,8 @@ class Problem:
         """
 
         def is_axis(name: str, given: Any) -> bool:
-            is_range = isinstance(given, str) and name in self.parameters
-            return is_range or (_toml.is_sequence(given) and name not in ("set", "ipopt", "draws", "keep"))
+            is_list = _toml.is_sequence(given) and name not in ("set", "ipopt", *TABLES)
+            return is_list or name in self.parameters
 
         axes = {name: given for name, given in keywords.items() if is_axis(name, given)}
         flags = {name: given for name, given in keywords.items() if name not in axes}
@@ -112,8 +113,15 @@ class Problem:
             progress = partial(print, file=sys.stderr) if keywords.get("verbose") else _ignore
         elif command in ("solve", "compare"):
             keywords["verbose"] = True
-        with Flags(keywords) as flags:
-            report = self._inner.run([command, *flags.arguments()], progress, (cancel or _NEVER).is_set)
+        try:
+            with Flags(keywords) as flags:
+                report = self._inner.run([command, *flags.arguments()], progress, (cancel or _NEVER).is_set)
+        except _native.ProblemError as error:
+            for name in keywords:
+                if f"unexpected argument '{flag(name)}'" in str(error) and name in self.parameters:
+                    mend = f'`{name}` is a parameter, not an option: write set={{"{name}": ...}}'
+                    raise _native.ProblemError(mend) from None
+            raise
         for warning in report.warnings():
             warnings.warn(warning, ProblemWarning, stacklevel=3)
         return kind(report)

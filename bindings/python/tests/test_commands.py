@@ -82,6 +82,23 @@ def test_a_solution_or_a_frame_gives_the_controls_to_simulate(regulator):
     assert simulation.to_pandas()["x"].iloc[-1] == approx(0, abs=1e-9)
 
 
+def test_a_table_may_be_a_dict_of_columns_or_a_series(regulator):
+    problem = epiopt.Problem(**regulator)
+    for controls in ({"time": np.arange(2), "u": [-1, -1]}, pd.Series([-1, -1], name="u")):
+        assert problem.simulate(controls=controls).objective == approx(1)
+    # One u for both starts: the mean of u² + (x0 + u)² is least at u = -1.
+    assert problem.solve(draws={"x0": np.array([1.0, 3.0])}).objective == approx(3)
+    with pytest.raises(epiopt.ProblemError, match="`time` has 2, `u` has 1"):
+        problem.simulate(controls={"time": [0, 1], "u": [1]})
+
+
+def test_a_parameter_as_a_keyword_is_an_axis_or_else_gets_help(regulator):
+    problem = epiopt.Problem(**regulator)
+    assert list(problem.scan(x0=2)["objective"]) == approx([2], rel=1e-4)
+    with pytest.raises(epiopt.ProblemError, match=r'write set=\{"x0"'):
+        problem.solve(x0=2)
+
+
 def test_a_comparison_holds_both_results(regulator):
     comparison = epiopt.Problem(**regulator).compare()
     assert (comparison.verdict, comparison.sweep.objective) == ("agree", approx(0.5, rel=1e-4))
@@ -100,16 +117,22 @@ def test_a_scan_is_a_frame(regulator, values):
     assert list(pickle.loads(pickle.dumps(scan))) == list(pd.read_csv("scan/scan.csv"))
 
 
-def test_a_fit_feeds_other_commands():
+@pytest.mark.parametrize(
+    ("seen", "bounds"),
+    [
+        ({"csv": pd.DataFrame({"time": [1, 2, 3], "y": [2.5, 3.7, 6.2]})}, {"min": 0, "max": 10}),
+        ({"times": [1, 2, 2.5, 3], "values": np.array([2.5, 3.7, np.nan, 6.2])}, (0, 10)),
+    ],
+)
+def test_a_fit_feeds_other_commands(seen, bounds):
     # By least squares the slope is Σty/Σt² = 28.5/14.
-    seen = pd.DataFrame({"time": [1, 2, 3], "y": [2.5, 3.7, 6.2]})
-    observations = {"y": {"csv": seen, "model": "x", "noise": "normal", "sd": 0.5}}
+    observations = {"y": {**seen, "model": "x", "noise": "normal", "sd": 0.5}}
     problem = epiopt.Problem(
         time={"end": 3},
         parameters={"slope": 1},
         states={"x": 0},
         dynamics={"x": "slope"},
-        fit={"parameters": {"slope": {"min": 0, "max": 10}}, "observations": observations},
+        fit={"parameters": {"slope": bounds}, "observations": observations},
     )
     fit = problem.fit(draws=20)
     assert (

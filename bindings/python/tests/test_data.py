@@ -36,6 +36,9 @@ def ends(problem, **flags):
     [
         ({"N": pd.Series([10, 100], index=AGES), "C": CONTACTS}, None),
         ({"C": CONTACTS, "N[age]": pd.Series([10, 100], index=AGES)}, None),
+        ({"N": [10, 100], "C": [[1, 2], [3, 4]]}, {"age": AGES}),
+        ({"N": pd.Series([10, 100]), "C[age, age]": pd.DataFrame([[1, 2], [3, 4]])}, {"age": AGES}),
+        ({"N[age]": {"csv": {"age": AGES, "n": [10, 100]}}, "C": CONTACTS}, {"age": AGES}),
         ({"N": np.array([10, 100]), "C": np.array([[1.0, 2], [3, 4]])}, {"age": np.array(AGES)}),
         (
             {"N[age]": pd.DataFrame({"age": AGES, "n": [10, 100]}), "C[age, age]": {"csv": CONTACTS}},

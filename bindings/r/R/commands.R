@@ -18,11 +18,12 @@ epi_fit <- function(problem, ...) {
   run_command(problem, "fit", list(...), "epi_fit")
 }
 
-epi_scan <- function(.problem, ..., vary = NULL) {
+# A first argument called `problem` would take a parameter called `p` for itself, by partial matching.
+epi_scan <- function(.problem = problem, ..., vary = NULL, problem = NULL) {
   problem <- as_problem(.problem)
   options <- list(...)
-  is_axis <- gsub("[ '\"]", "", names(options)) %in% names(problem$parameters) |
-    vapply(options, function(value) is.numeric(value) && length(value) > 1 && !is_named(value), NA)
+  is_list <- function(value) is.numeric(value) && length(value) > 1 && !is_named(value) && !is.matrix(value)
+  is_axis <- gsub("[ '\"]", "", names(options)) %in% names(problem$parameters) | vapply(options, is_list, NA)
   run_command(problem, "scan", c(options[!is_axis], list(vary = c(vary, options[is_axis]))), "epi_scan")
 }
 

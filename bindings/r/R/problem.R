@@ -2,7 +2,7 @@
 
 epi_problem <- function(end = NULL, parameters = NULL, states = NULL, controls = NULL, flows = NULL,
                         constraints = NULL, minimize = NULL, maximize = NULL, ...,
-                        time = NULL, objective = NULL, variables = NULL) {
+                        time = NULL, objective = NULL, variables = NULL, fit = NULL) {
   if (...length() > 0 && !is_named(list(...))) refuse("each table of a problem needs a name")
   tables <- list(
     time = c(given(end = end), as.list(time)),
@@ -12,6 +12,7 @@ epi_problem <- function(end = NULL, parameters = NULL, states = NULL, controls =
     controls = lapply(controls, with_bounds),
     flows = flow_table(flows),
     ...,
+    fit = fit_table(fit),
     constraints = as.list(constraints),
     objective = c(given(minimize = minimize, maximize = maximize), as.list(objective))
   )
@@ -71,6 +72,18 @@ with_initial <- function(state) {
 with_bounds <- function(entry) {
   is_pair <- length(entry) == 2 && is.null(names(entry)) && !inherits(entry, "formula")
   if (is_pair) list(min = entry[[1]], max = entry[[2]]) else if (is_named(entry)) as.list(entry) else entry
+}
+
+fit_table <- function(fit) {
+  with_file <- function(entry) {
+    if (!all(c("times", "values") %in% names(entry))) return(entry)
+    seen <- as_frame(list(time = entry$times, value = entry$values))
+    c(list(csv = seen), entry[setdiff(names(entry), c("times", "values"))])
+  }
+  if (!is.list(fit)) return(fit)
+  if (is.list(fit[["parameters"]])) fit$parameters <- lapply(fit$parameters, with_bounds)
+  if (is.list(fit[["observations"]])) fit$observations <- lapply(fit$observations, with_file)
+  fit
 }
 
 flow_table <- function(flows) {

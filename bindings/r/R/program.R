@@ -37,7 +37,7 @@ run_program <- function(arguments, scratch, show_notes = FALSE) {
     refuse("epiopt ended with status ", ended$status, " and no result\n", ended$stderr)
   }
   answer <- jsonlite::fromJSON(ended$stdout, simplifyMatrix = FALSE)
-  if (is.null(answer$result)) refuse(tidy(answer$error), diagnostics = answer$diagnostics)
+  if (is.null(answer$result)) refuse(tidy(without_usage(answer$error)), diagnostics = answer$diagnostics)
   # An entry of stderr runs on over the lines that are indented.
   entries <- trimws(strsplit(tidy(ended$stderr), "\n(?=\\S)", perl = TRUE)[[1]])
   of_kind <- function(prefix) substring(entries[startsWith(entries, prefix)], nchar(prefix) + 1)
@@ -48,11 +48,16 @@ run_program <- function(arguments, scratch, show_notes = FALSE) {
   )
 }
 
+# The program's own usage is no help with a function's arguments.
+without_usage <- function(message) {
+  sub("\\s*\n(Usage:|For more information).*", "", message)
+}
+
 warn_of <- function(messages) {
   for (text in messages) warning(warningCondition(text, class = "epiopt_warning"))
 }
 
-# Named arguments as flags. No list of them is kept here: the program's own parser judges them.
+# Named arguments as flags, which the program's own parser judges.
 as_flags <- function(arguments, scratch) {
   if (length(arguments) > 0 && !is_named(arguments)) refuse("each option needs a name, as in tol = 1e-5")
   flags <- Map(function(name, value) {
@@ -64,7 +69,14 @@ as_flags <- function(arguments, scratch) {
   as.character(unlist(flags))
 }
 
+table_flags <- c("controls", "draws", "keep")
+
+is_columns <- function(value) {
+  !is.object(value) && (is.list(value) || is.matrix(value))
+}
+
 flag_values <- function(name, value, scratch) {
+  if (name %in% table_flags && is_columns(value)) value <- as_frame(value)
   if (inherits(value, "epi_result") || is.data.frame(value)) {
     path <- file.path(scratch, paste0(name, if (name == "fitted") ".json" else ".csv"))
     write_utf8(if (is.data.frame(value)) csv_text(value) else as_input(value, name), path)

@@ -17,9 +17,20 @@ number_text <- function(x) {
   ifelse(is.na(x), "nan", tolower(text))
 }
 
+our_functions <- c("if" = "ifelse", "%%" = "mod", pmin = "min", pmax = "max")
+
+# An expression with R's own functions under the names that a problem file has for them.
+translated <- function(expression) {
+  if (!is.call(expression)) return(expression)
+  ours <- our_functions[deparse(expression[[1]], backtick = FALSE)[[1]]]
+  if (!is.na(ours)) expression[[1]] <- as.name(ours)
+  for (k in which(vapply(as.list(expression), is.call, NA))) expression[[k]] <- translated(expression[[k]])
+  expression
+}
+
 expression_text <- function(formula) {
   if (length(formula) != 2) refuse("write a formula with no left side, as in ~ beta * I")
-  lines <- deparse(formula[[2]], width.cutoff = 500, backtick = FALSE, control = "digits17")
+  lines <- deparse(translated(formula[[2]]), width.cutoff = 500, backtick = FALSE, control = "digits17")
   gsub("\\bInf\\b", "inf", paste(trimws(lines), collapse = " "))
 }
 
@@ -72,6 +83,12 @@ toml_document <- function(tables) {
   }, names(tables)[is_section], tables[is_section])
   lines <- c(toml_entries(tables[!is_section]), unlist(sections))
   paste0(trimws(paste(lines, collapse = "\n")), "\n")
+}
+
+# A matrix or a list of columns, which R would recycle if they differed in length.
+as_frame <- function(table) {
+  if (is.list(table) && length(unique(lengths(table))) > 1) refuse("the columns of a table differ in length")
+  as.data.frame(table, optional = TRUE)
 }
 
 csv_text <- function(frame) {

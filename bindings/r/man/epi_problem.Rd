@@ -12,7 +12,7 @@ The \command{epiopt} program checks both.
 \usage{
 epi_problem(end = NULL, parameters = NULL, states = NULL, controls = NULL,
   flows = NULL, constraints = NULL, minimize = NULL, maximize = NULL, ...,
-  time = NULL, objective = NULL, variables = NULL)
+  time = NULL, objective = NULL, variables = NULL, fit = NULL)
 
 flow(from = NULL, to = NULL, rate = NULL, total = NULL, name = NULL)
 
@@ -31,7 +31,9 @@ write_problem(problem, path)
   \item{constraints}{A named list of comparisons.}
   \item{minimize, maximize}{The objective.}
   \item{time, objective, ...}{Any other table of a problem file, such as \code{dynamics}, \code{sets},
-    \code{series}, \code{outputs} or \code{fit}, as a named list. \code{stages} is a list of such lists.}
+    \code{series} or \code{outputs}, as a named list. \code{stages} is a list of such lists.}
+  \item{fit}{A list of \code{parameters}, each with its pair of bounds, and of \code{observations}, each with a
+    data frame as \code{csv} or with \code{times} and \code{values}.}
   \item{from, to}{States. \code{NULL} is the outside.}
   \item{rate, total}{The flow for each person in the source, or in all.}
   \item{name}{A name by which expressions can use the flow's total.}

@@ -13,14 +13,15 @@ epi_compare(problem, ...)
 
 epi_simulate(problem, ..., policy = NULL)
 
-epi_scan(.problem, ..., vary = NULL)
+epi_scan(.problem = problem, ..., vary = NULL, problem = NULL)
 
 epi_fit(problem, ...)
 }
 \arguments{
   \item{problem, .problem}{A problem, the path of a problem file, or the name of a built-in example.}
   \item{...}{The command's flags, as in \code{time_limit = 60}, \code{set = list(beta = 0.4)} and
-    \code{sensitivities = TRUE}. A flag that names a file also takes a data frame or an earlier result.
+    \code{sensitivities = TRUE}. A flag that names a file also takes an earlier result, a data
+    frame, a matrix or a list of columns.
     Files are kept only with \code{out}. For a scan, also the values of each parameter to vary.}
   \item{policy}{The name of one of the problem's policies.}
   \item{vary}{The values to scan as a named list, for a parameter that has the name of a flag.}

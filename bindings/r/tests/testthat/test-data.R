@@ -68,3 +68,36 @@ test_that("a path means nothing to a shell", {
   path <- write_problem(regulator(), file.path(tempdir(), "-it's $(exit 1) & `more`; %PATH%.toml"))
   expect_equal(epi_solve(path)$objective, 0.5, tolerance = 1e-6)
 })
+
+test_that("a table may be a matrix or a list of columns", {
+  skip_without_program()
+  expect_equal(epi_simulate(regulator(), controls = list(time = 0:1, u = c(-1, -1)))$objective, 1)
+  # One u for both starts: the mean of u^2 + (x0 + u)^2 is least at u = -1.
+  expect_equal(epi_solve(regulator(), draws = cbind(x0 = c(1, 3)))$objective, 3, tolerance = 1e-4)
+  expect_error(epi_simulate(regulator(), controls = list(time = 0:1, u = 1)), "differ in length")
+})
+
+test_that("a fit takes pairs of bounds, and times and values", {
+  skip_without_program()
+  seen <- list(times = c(1, 2, 2.5, 3), values = c(2.5, 3.7, NA, 6.2), model = "x", noise = "normal", sd = 1)
+  problem <- epi_problem(
+    end = 3, parameters = c(slope = 1), states = c(x = 0), dynamics = list(x = ~ slope),
+    fit = list(parameters = list(slope = c(0, 10)), observations = list(y = seen))
+  )
+  # By least squares.
+  expect_equal(coef(epi_fit(problem)), c(slope = 28.5 / 14), tolerance = 1e-5)
+})
+
+test_that("a scan takes its problem by name, and a parameter called p", {
+  skip_without_program()
+  problem <- regulator(parameters = list(x0 = ~ p, p = 1))
+  for (scan in list(epi_scan(problem, p = 2:3), epi_scan(problem = problem, p = 2:3))) {
+    expect_equal(as.data.frame(scan)$objective, c(2, 4.5), tolerance = 1e-4)
+  }
+})
+
+test_that("a formula may have R's own if, remainder and pmin", {
+  skip_without_program()
+  rate <- ~ if (t %% 2 < 1) pmin(3, 4) else pmax(-1, -2)
+  expect_equal(final_states(epi_problem(end = 3, states = c(x = 0), dynamics = list(x = rate))), c(x = 5))
+})

@@ -142,6 +142,18 @@ impl<'a> Program<'a> {
         self.free.iter().map(|&decision| z[decision] / self.scales.decisions[decision]).collect()
     }
 
+    /// For each row, the size that its slack is relative to. A stock that is handed out as it arrives stays
+    /// at 0, and has no size but what the decisions move through it.
+    pub fn sizes(&self) -> Vec<f64> {
+        let mut sizes: Vec<f64> = self.gauges.iter().map(|gauge| gauge.0).collect();
+        for line in &self.lines {
+            let turnover =
+                line.slopes.iter().map(|&(decision, slope)| (slope * self.z[decision]).abs()).sum();
+            sizes[line.index] = sizes[line.index].max(turnover);
+        }
+        sizes
+    }
+
     /// From the rows' `multipliers` at the present point: the price of a unit of each row's excess, and
     /// the slope of the Lagrangian by each decision. Both are in the units of the objective.
     pub fn prices(&mut self, multipliers: &[f64]) -> (Vec<f64>, Vec<f64>) {

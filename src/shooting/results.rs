@@ -20,6 +20,13 @@ const BINDING: f64 = 1e-3;
 const HINDERING: f64 = 0.05;
 const MOST_HINDRANCES: usize = 3;
 
+/// A row, what a unit of its excess is worth, and the size that its slack is relative to.
+pub struct Priced {
+    pub row: Row,
+    pub price: f64,
+    pub size: f64,
+}
+
 /// The prices are changes of the objective as it is written.
 pub struct Results {
     pub timeline: Timeline,
@@ -40,8 +47,12 @@ impl Search<'_> {
         let problem = self.statement.problem;
         let (sign, count) = (problem.sense.sign(), problem.states.len());
         let kept = self.course.grid.thinned((MOST_VALUES / count.max(1)).max(LEAST_SAMPLES));
-        let binding: Vec<(Row, f64)> =
-            self.prices.iter().filter(|(row, price)| self.binds(row, *price)).cloned().collect();
+        let binding: Vec<(Row, f64)> = self
+            .prices
+            .iter()
+            .filter(|each| self.binds(each))
+            .map(|each| (each.row.clone(), each.price))
+            .collect();
         let (course, z, grid) = (&self.course, &self.z, &self.course.grid);
 
         let mut seeds = Seeds::default();
@@ -78,10 +89,10 @@ impl Search<'_> {
     }
 
     /// The barrier gives every row a price; that of one with slack is a trace of it.
-    fn binds(&self, row: &Row, price: f64) -> bool {
+    fn binds(&self, Priced { row, price, size }: &Priced) -> bool {
         let on_path = Some(self.survey.excess(row.limit, row.sample)).filter(|excess| excess.is_finite());
-        let slack = -on_path.unwrap_or(self.survey.worst[row.limit]);
-        let worth = price.abs() * self.survey.sizes[row.limit] / self.reference();
+        let slack = -on_path.unwrap_or(self.survey.worst[row.limit]) * self.survey.sizes[row.limit] / size;
+        let worth = price.abs() * size / self.reference();
         self.statement.limits[row.limit].is_equation || slack < worth.clamp(1e-6, BINDING)
     }
 

@@ -1,6 +1,7 @@
 //! One run of IPOPT from the search's present schedule.
 
 use super::program::Program;
+use super::results::Priced;
 use super::search::Search;
 use crate::nlp::{Appraised, Elastic, Ending, FirstOrder, Memory, Point, Settings, Work, descend};
 
@@ -105,7 +106,9 @@ impl Search<'_> {
             program.move_to(&snapped(&program, &point));
             if order.aim == Aim::Optimum {
                 let (prices, slopes) = program.prices(&point.rows);
-                (self.prices, self.slopes) = (rows.into_iter().zip(prices).collect(), slopes);
+                let priced = rows.into_iter().zip(prices).zip(program.sizes());
+                self.prices = priced.map(|((row, price), size)| Priced { row, price, size }).collect();
+                self.slopes = slopes;
             }
             self.z.clone_from(&program.z);
         }

@@ -8,9 +8,10 @@ use super::goal::Seeds;
 use super::grid::Resolution;
 use super::limits::Kind;
 use super::model;
+use super::results::Priced;
 use super::rows::Library;
 use super::scales::Scales;
-use super::selection::{Row, Selection};
+use super::selection::Selection;
 use super::statement::Statement;
 use super::survey::{NEAR, Survey};
 use crate::model::Problem;
@@ -54,7 +55,7 @@ pub struct Search<'p> {
     pub(super) z: Vec<f64>,
     pub(super) survey: Survey,
     /// From the last run: the rows with their prices, and the Lagrangian's slope by each decision.
-    pub(super) prices: Vec<(Row, f64)>,
+    pub(super) prices: Vec<Priced>,
     pub(super) slopes: Vec<f64>,
     /// From the last run for feasibility: how fast the worst excess would fall if each firm limit gave.
     pub(super) hindrances: BTreeMap<usize, f64>,

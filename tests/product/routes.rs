@@ -138,7 +138,7 @@ const ROLLOUT: &str = "
 ";
 
 #[test]
-fn a_stock_uptakes_and_a_cap_together_give_the_optimum_of_collocation() {
+fn a_stock_uptakes_and_a_cap_together_give_the_optimum_and_the_price_of_collocation() {
     let folder = Folder::new();
     folder.write("x.toml", ROLLOUT).write("draws.csv", "beta\n0.36\n0.38\n0.4\n");
     for flags in [&[][..], &["--draws=draws.csv"]] {
@@ -146,6 +146,7 @@ fn a_stock_uptakes_and_a_cap_together_give_the_optimum_of_collocation() {
             .map(|route| folder.json(&[&["solve", "x.toml", route, "--starts=1"], flags].concat()));
         assert_eq!(shot["status"], "optimal");
         assert_close(number(&shot["objective"]), number(&collocated["objective"]), 2e-4);
+        assert_close(number(&shot["bounds"]["stock.min"]), number(&collocated["bounds"]["stock.min"]), 0.02);
     }
 }
 

@@ -1,6 +1,6 @@
 //! How a plan fares over the draws, and which parameters matter most.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::{Part, Table};
 use crate::model::Problem;
@@ -27,7 +27,9 @@ pub fn of_draws(problem: &Problem, spread: &Spread) -> Vec<Part> {
             format!("{} to {}", rounded(range.lower, DIGITS), rounded(range.upper, DIGITS)),
         ]
     };
-    parts.extend(table(&["", "mean", "in 95% of the draws"], objective.into_iter().chain(outputs).map(row)));
+    // An output may be the objective again.
+    let rows: IndexSet<Vec<String>> = objective.into_iter().chain(outputs).map(row).collect();
+    parts.extend(table(&["", "mean", "in 95% of the draws"], rows.into_iter()));
     parts.extend(breaches(problem, spread));
     parts.extend(spread.best_estimate.as_ref().map(|alone| {
         let estimate = if alone.from == "fit" { "the fit's estimates" } else { "the medians of the draws" };

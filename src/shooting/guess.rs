@@ -96,13 +96,16 @@ impl Search<'_> {
         z
     }
 
-    /// Goes back within the linear limits, if the present schedule breaks any.
+    /// Goes back within the linear limits, and makes firm those that are then met.
     pub fn retreat(&mut self) {
         let mut limits = self.library.is_linear.iter().zip(&self.survey.worst);
         if limits.any(|(&is_linear, &worst)| is_linear && worst > self.tolerance) {
             let budgets = self.budgets();
             self.start_at(self.affordable(self.z.clone(), &budgets));
         }
+        let is_met =
+            |&limit: &usize| self.library.is_linear[limit] && self.survey.worst[limit] <= self.tolerance;
+        self.firm = (0..self.survey.worst.len()).filter(is_met).map(|limit| (limit, 0.0)).collect();
     }
 
     /// Moves to the level that breaks the limits least, and among those that keep them to the best.

@@ -142,7 +142,11 @@ impl Search<'_> {
     /// How far each limit that is broken by more than `margin` would have to give, the worst first.
     pub fn conflicts(&self, margin: f64) -> Vec<Conflict> {
         let (survey, limits) = (&self.survey, &self.statement.limits);
-        let is_broken = |&k: &usize| survey.worst[k] > margin && !matches!(limits[k].origin, Origin::Peak(_));
+        let is_broken = |&k: &usize| {
+            survey.worst[k] > margin
+                && !self.firm.contains_key(&k)
+                && !matches!(limits[k].origin, Origin::Peak(_))
+        };
         let mut broken: Vec<usize> = (0..limits.len()).filter(is_broken).collect();
         broken.sort_by(|&a, &b| survey.worst[b].total_cmp(&survey.worst[a]));
         let conflict = |k: usize| Conflict {
@@ -154,7 +158,7 @@ impl Search<'_> {
 
     /// The names of the limits that are met, but stand most in the way of those that are not.
     pub fn hindrances(&self) -> Vec<String> {
-        let mut priced: Vec<_> = self.hindrances.iter().filter(|(_, price)| **price > HINDERING).collect();
+        let mut priced: Vec<_> = self.firm.iter().filter(|(_, price)| **price > HINDERING).collect();
         priced.sort_by(|a, b| b.1.total_cmp(a.1));
         let name =
             |&(&limit, _): &(&usize, _)| self.statement.limits[limit].origin.name(self.statement.problem);

@@ -12,7 +12,7 @@ const MOST_ITERATIONS: f64 = 3000.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aim {
     Optimum,
-    /// The least worst excess of the rows. The linear limits that the start meets stay met.
+    /// The least worst excess of the rows, but for the firm ones.
     Feasibility,
 }
 
@@ -69,9 +69,7 @@ impl Search<'_> {
             let settings = settings(order, 1.0 / (x.len() + row_count) as f64, iterations);
             let limits: Vec<usize> =
                 program.row_places().into_iter().map(|place| rows[place].limit).collect();
-            let is_firm =
-                |limit: usize| self.library.is_linear[limit] && self.survey.worst[limit] <= self.tolerance;
-            let mut elastic = Elastic::new(&mut program, |row| !is_firm(limits[row]));
+            let mut elastic = Elastic::new(&mut program, |row| !self.firm.contains_key(&limits[row]));
             diagonal = vec![1.0 / x.len() as f64; x.len() + 1];
             let start = Point { x: elastic.start(&x), ..Point::default() };
             let descent = descend(
@@ -82,9 +80,9 @@ impl Search<'_> {
                 &settings,
                 self.deadline,
             );
-            self.hindrances.clear();
+            self.firm.values_mut().for_each(|price| *price = 0.0);
             for (row, price) in descent.2.iter().flat_map(|best| elastic.firm_prices(&best.point.rows)) {
-                *self.hindrances.entry(limits[row]).or_default() += price;
+                *self.firm.entry(limits[row]).or_default() += price;
             }
             descent
         } else {
@@ -102,9 +100,13 @@ impl Search<'_> {
         };
 
         let (decisions, gap) = (program.free.len(), best.as_ref().map_or(f64::NAN, |best| best.gap));
-        if let Some(Appraised { point, .. }) = best {
+        if let Some(Appraised { point, violation, .. }) = best {
             program.move_to(&snapped(&program, &point));
             if order.aim == Aim::Optimum {
+                // An epidemic can magnify even that small move past a cap.
+                if program.violation() > order.target.max(violation) {
+                    program.move_to(&point.x);
+                }
                 let (prices, slopes) = program.prices(&point.rows);
                 let priced = rows.into_iter().zip(prices).zip(program.sizes());
                 self.prices = priced.map(|((row, price), size)| Priced { row, price, size }).collect();

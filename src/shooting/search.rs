@@ -57,8 +57,8 @@ pub struct Search<'p> {
     /// From the last run: the rows with their prices, and the Lagrangian's slope by each decision.
     pub(super) prices: Vec<Priced>,
     pub(super) slopes: Vec<f64>,
-    /// From the last run for feasibility: how fast the worst excess would fall if each firm limit gave.
-    pub(super) hindrances: BTreeMap<usize, f64>,
+    /// The limits that a run for feasibility keeps, and how fast the worst excess would fall if each gave.
+    pub(super) firm: BTreeMap<usize, f64>,
     /// The work so far and the most allowed, in scalar instructions.
     pub effort: f64,
     pub allowance: f64,
@@ -96,7 +96,7 @@ impl<'p> Search<'p> {
             survey: Survey::new(&mut statement, &mut flow, &course, &z),
             prices: Vec::new(),
             slopes: z.clone(),
-            hindrances: BTreeMap::new(),
+            firm: BTreeMap::new(),
             z,
             statement,
             flow,

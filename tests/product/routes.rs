@@ -107,7 +107,7 @@ fn each_of_many_peaks_is_held_up_by_its_own_state() {
     assert_close(number(&result["objective"]), 0.5125 * 0.5125 + 0.4875 * 1.025, 1e-4);
 }
 
-/// Doses arrive weekly, each group takes only so many, and the beds bind. Past its uptake the model has a pole.
+/// Doses arrive weekly, each group takes only so many, and beds are few. Past its uptake the model has a pole.
 const ROLLOUT: &str = "
     time.end = 112
     sets.age = 6

@@ -42,6 +42,13 @@ pub trait FirstOrder {
     fn pattern(&self) -> &SparseMatrix;
     /// What errors in the objective are relative to, where it has this value.
     fn reference(&self, objective: f64) -> f64;
+
+    /// The largest excess of a row at the present point, or 0.
+    fn violation(&mut self) -> f64 {
+        let (values, rows) = (self.values().1.to_vec(), self.rows());
+        let excesses = (0..values.len()).map(|k| (values[k] - rows.max[k]).max(rows.min[k] - values[k]));
+        excesses.fold(0.0, f64::max)
+    }
 }
 
 /// An iterate, and how far it is from meeting the conditions of an optimum.
@@ -184,11 +191,10 @@ impl QuasiNewton<'_> {
             |k: usize| if multipliers[k] > 0.0 { rows.max[k] - values[k] } else { values[k] - rows.min[k] };
         let priced = (0..values.len()).filter(|&k| multipliers[k] != 0.0);
         let of_rows: f64 = priced.map(|k| (multipliers[k] * slack(k)).abs()).sum();
-        let excesses = (0..values.len()).map(|k| (values[k] - rows.max[k]).max(rows.min[k] - values[k]));
         Appraised {
             gap: (of_variables + of_rows) / self.program.reference(objective),
             crumbs: crumbs / self.program.reference(objective),
-            violation: excesses.fold(0.0, f64::max),
+            violation: self.program.violation(),
             point: Point {
                 x: self.x.clone(),
                 rows: multipliers,

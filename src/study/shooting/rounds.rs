@@ -169,7 +169,7 @@ impl<'a> Rounds<'a> {
             let run = self.run(Order { aim: Aim::Feasibility, target, ..self.order() })?;
             let has_changed = self.search.revise(0.0)? > 0.0;
             let violation = self.search.violation();
-            if violation <= self.tolerance {
+            if self.search.conflicts(self.tolerance).is_empty() {
                 return Ok(());
             }
             // More rows can only raise the least excess, so it is known once they stop doing so.

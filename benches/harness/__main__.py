@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import growth, large, long_table, peers, twins, unaided
+from harness import growth, large, long_table, peers, twins, unaided, wheel
 from harness.measure import Bench, BenchmarkError
 
 ROOT = Path(__file__).parents[2]
@@ -29,6 +29,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "delays": twins.delays,
     "levels": twins.levels,
     "tables": long_table.long_table,
+    "wheel": wheel.against_program,
 }
 
 
